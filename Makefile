@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNEL := $(wildcard mvlrel/kernel/*.cpp mvlrel/kernel/*.hpp)
+
+.PHONY: demo test lint format sanitize bench gallery fuzz
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# A change to the kernel rebuilds it.
+.venv/installed: pyproject.toml mvlrel/kernel/CMakeLists.txt $(KERNEL) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]" --config-settings cmake.define.MVLREL_STRICT=$(or $(STRICT),OFF)
+	touch $@
+
+demo: .venv/installed
+	mkdir -p build
+	$(BIN)/mvlrel analyze examples/arpa.toml
+	$(BIN)/mvlrel draw examples/arpa.toml -o build/arpa.svg
+	@echo "The decision diagram is in build/arpa.svg."
+
+test: .venv/installed
+	$(BIN)/python -m pytest
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/clang-format --dry-run --Werror $(KERNEL)
+
+format: .venv/installed
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(KERNEL)
+
+sanitize: .venv/installed
+	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/sanitized . --config-settings cmake.define.MVLREL_SANITIZE=ON
+	$(BIN)/python .ci/sanitized.py build/sanitized
+
+bench: .venv/installed
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+gallery: .venv/installed
+	$(BIN)/python docs/gallery.py
+
+fuzz: .venv/installed
+	$(BIN)/python -m pip install --quiet atheris
+	$(BIN)/python -m tests.formats.fuzz $(ONLY)

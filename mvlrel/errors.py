@@ -1,0 +1,58 @@
+"""The exceptions, and the warning that tells of an assumption."""
+
+import warnings
+from collections.abc import Iterable
+
+
+class Error(Exception):
+    """The base of every error that mvlrel raises."""
+
+
+class ModelError(Error, ValueError):
+    """The model, or the question put to it, is wrong. `file` and `line` say where, if known."""
+
+    def __init__(self, message: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(message)
+        self.message, self.file, self.line = message, file, line
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part)
+        return f"{place}: {self.message}" if self.file else self.message
+
+
+class LimitError(Error):
+    """The work is larger than a limit allows. The process remains usable."""
+
+
+class Notice(UserWarning):
+    """Something was assumed, converted or left aside, and the user should know."""
+
+
+def notify(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=3)
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    items = [str(name) for name in names]
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> ModelError:
+    """The error for a misspelt name, which offers the nearest right one."""
+    from difflib import get_close_matches
+
+    choices = list(known)
+    near = get_close_matches(str(name)[:100], choices[:5000], n=1)
+    if near:
+        return ModelError(f'unknown {kind} "{name}"; did you mean "{near[0]}"?')
+    remedy = f"use one of {listed(choices, 20)}" if choices else "define it first"
+    return ModelError(f'unknown {kind} "{name}"; {remedy}')
+
+
+def too_many(what: str, limit: int, remedy: str) -> LimitError:
+    return LimitError(f"more than {limit:,} {what}, which is the limit; {remedy}")
+
+
+def missing_extra(extra: str, purpose: str) -> Error:
+    return Error(f'{purpose} needs an optional part; in the clone, run: pip install ".[{extra}]"')

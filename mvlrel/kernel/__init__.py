@@ -1,0 +1,1 @@
+"""The C++ loops over nodes, and the limits that they run under."""

@@ -1,0 +1,195 @@
+#include "attempt.hpp"
+
+#include <stdexcept>
+
+#include "sift.hpp"
+
+namespace mvl {
+namespace {
+
+std::vector<u32> arities_by_level(const Graph& graph, const std::vector<u32>& order) {
+  std::vector<u32> arities;
+  for (u32 variable : order) arities.push_back(graph.arities[variable]);
+  return arities;
+}
+
+}  // namespace
+
+Attempt::Attempt(const Graph& graph, Context& context, std::vector<u32> order)
+    : graph_(graph),
+      context_(context),
+      order_(std::move(order)),
+      uses_(graph.uses()),
+      manager_(arities_by_level(graph, order_)),
+      live_(graph.size()) {
+  find_levels();
+  for (u32 gate = 1; gate < graph.size(); ++gate) {
+    if (uses_[gate]) schedule_.push_back(gate);
+  }
+  collect_at_ = std::min(collect_at_, size_t(spare_memory() / 512) + 1024);
+}
+
+void Attempt::find_levels() {
+  level_of_.resize(order_.size());
+  for (u32 level = 0; level < order_.size(); ++level) level_of_[order_[level]] = level;
+}
+
+Edge Attempt::value(Wire wire) { return live_[wire >> 1] ^ (wire & 1); }
+
+bool Attempt::advance(u64 limit) {
+  while (done_ < schedule_.size()) {
+    if (work() >= limit) return false;
+    manager_.pause_at = limit;
+    manager_.pause_at_size =
+        std::min(collect_at_, sift_at_ > ~size_t{0} / 4 ? sift_at_ : 2 * sift_at_);
+    try {
+      finish_gate();
+    } catch (const Paused&) {
+      if (manager_.size() >= manager_.pause_at_size) tidy();
+    }
+    report_progress(done_, schedule_.size());
+  }
+  return true;
+}
+
+void Attempt::tidy() {
+  size_t before = manager_.size();
+  bool was_due = sift_at_ <= before / 2;
+  manager_.collect(live_);
+  // The thresholds rise even when little is live, so that one large operation gets through.
+  collect_at_ = std::max(before + before / 2, 3 * manager_.size());
+  if (!was_due) return;
+  if (manager_.size() < sift_at_ / 2) {
+    sift_at_ += sift_at_ / 2;
+    return;
+  }
+  sift(manager_, live_, order_, std::min<u64>(400 * u64(manager_.size()), 100000000));
+  find_levels();
+  sift_at_ = std::max(sift_at_ + sift_at_ / 4, 2 * manager_.size());
+}
+
+void Attempt::finish_gate() {
+  u32 gate = schedule_[done_];
+  Op op = graph_.op(gate);
+  if (op == Op::conjunction || op == Op::parity || op == Op::minimum || op == Op::maximum) {
+    fold();
+  } else {
+    live_[gate] = evaluate();
+  }
+  for (Wire wire : graph_.arguments(gate)) {
+    if (!--uses_[wire >> 1]) live_[wire >> 1] = 0;
+  }
+  ++done_;
+  history_.push_back(work());
+}
+
+// Deepest operand first: each step then works only on the levels above what is already there.
+void Attempt::fold() {
+  u32 gate = schedule_[done_];
+  Op op = graph_.op(gate);
+  if (live_.size() == graph_.size()) {
+    for (Wire wire : graph_.arguments(gate)) live_.push_back(value(wire));
+    std::ranges::stable_sort(live_.begin() + graph_.size(), live_.end(), {},
+                             [&](Edge e) { return manager_.level(e); });
+  }
+  while (live_.size() > graph_.size() + 1) {
+    Edge a = live_.back(), b = live_[live_.size() - 2];
+    live_[live_.size() - 2] = op == Op::conjunction ? conjoin(manager_, a, b)
+                              : op == Op::parity    ? differ(manager_, a, b)
+                                                    : combine(manager_, context_.numbers, op, a, b);
+    live_.pop_back();
+    history_.push_back(work());
+  }
+  live_[gate] = live_.back();
+  live_.pop_back();
+}
+
+Edge Attempt::evaluate() {
+  u32 gate = schedule_[done_];
+  std::span<const Wire> arguments = graph_.arguments(gate);
+  std::span<const u32> data = graph_.data(gate);
+  std::vector<Edge> edges;
+  switch (Op op = graph_.op(gate)) {
+    case Op::constant:
+      return manager_.terminal(data[0]);
+    case Op::variable:
+      for (u32 s = 0; s < graph_.arities[gate - 1]; ++s) edges.push_back(manager_.terminal(s));
+      return manager_.make(level_of_[gate - 1], edges.data());
+    case Op::literal:
+      for (u32 label : data) edges.push_back(manager_.terminal(label));
+      return by_state(arguments[0], edges.data(), u32(edges.size()));
+    case Op::at_least:
+      return vote(data[0]);
+    case Op::compose:
+      return compose();
+    case Op::select: {
+      if (data.size() == 2 && data[0] == 0 && data[1] == 1) {
+        return choose(manager_, value(arguments[0]), value(arguments[2]), value(arguments[1]));
+      }
+      return select(manager_, value(arguments[0]), [&](u32 label) {
+        auto key = std::ranges::lower_bound(data, label);
+        if (key == data.end() || *key != label)
+          throw std::logic_error("a selector has no branch for a label");
+        return value(arguments[1 + size_t(key - data.begin())]);
+      });
+    }
+    default:
+      return combine(manager_, context_.numbers, op, value(arguments[0]), value(arguments[1]));
+  }
+}
+
+// `branches[s]` wherever the selector has the label s.
+Edge Attempt::by_state(Wire selector, Edge* branches, u32 count) {
+  Edge edge = value(selector);
+  if (manager_.is_terminal(edge)) return branches[manager_.label(edge)];
+  u32 level = manager_.level(edge), arity = manager_.arity(level), state = 0;
+  picked_.resize(arity);
+  for (Edge child;
+       state < arity && manager_.is_terminal(child = manager_.child(edge, arity, state));) {
+    picked_[state++] = branches[manager_.label(child)];
+  }
+  if (state == arity) return branch(manager_, level, picked_.data());
+  if (count == 2) return choose(manager_, edge, branches[1], branches[0]);
+  return select(manager_, edge, [&](u32 label) { return branches[label]; });
+}
+
+// Dynamic programming from the deepest vote up: row[j] holds where j of those so far do.
+Edge Attempt::vote(u32 needed) {
+  std::vector<Edge> votes, row(needed + 1);
+  for (Wire wire : graph_.arguments(schedule_[done_])) votes.push_back(value(wire));
+  std::ranges::stable_sort(votes, {}, [&](Edge edge) { return manager_.level(edge); });
+  row[0] = 1;
+  for (size_t left = votes.size(); left--;) {
+    for (size_t j = std::min<size_t>(needed, votes.size() - left); j > 0 && j + left >= needed;
+         --j) {
+      row[j] = choose(manager_, votes[left], row[j - 1], row[j]);
+    }
+  }
+  return row[needed];
+}
+
+Edge Attempt::compose() {
+  std::span<const Wire> arguments = graph_.arguments(schedule_[done_]);
+  std::span<const u32> data = graph_.data(schedule_[done_]);
+  const Frozen& diagram = *context_.diagrams[data[0]];
+  Array<Edge> copies(diagram.size);
+  for (size_t t = 0; t < diagram.terminals.size(); ++t) copies[t] = manager_.terminal(data[1 + t]);
+  std::vector<Edge> branches;
+  for (u32 l = diagram.depth(); l--;) {
+    const Frozen::Level& level = diagram.levels[l];
+    branches.resize(level.arity);
+    for (u32 node = level.first; node < level.end(); ++node) {
+      for (u32 s = 0; s < level.arity; ++s) branches[s] = copies[diagram.below(level, node)[s]];
+      copies[node] = by_state(arguments[l], branches.data(), level.arity);
+    }
+  }
+  return copies[diagram.roots[0]];
+}
+
+Frozen Attempt::freeze() const {
+  std::vector<Edge> roots;
+  for (Wire root : graph_.roots) roots.push_back(live_[root >> 1] ^ (root & 1));
+  return manager_.freeze(roots, order_);
+}
+
+}  // namespace mvl

@@ -1,0 +1,152 @@
+#include "race.hpp"
+
+#include <memory>
+
+#include "order.hpp"
+#include "parallel.hpp"
+
+namespace mvl {
+namespace {
+
+struct Runner {
+  std::vector<u32> order;
+  bool sifts;
+  std::unique_ptr<Attempt> attempt;
+  double handicap = 1;
+  bool finished = false, failed = false;
+
+  double priority() const { return (double(attempt->work()) + 1000) * handicap; }
+};
+
+// All attempts take the same steps, so the work that each needed to get to a step compares them.
+class Race {
+ public:
+  Race(const Graph& graph, Context& context)
+      : graph_(graph), context_(context), room_(spare_memory()) {
+    std::vector<u32> uses = graph.uses();
+    for (u32 gate = 1; gate < graph.size(); ++gate) {
+      is_tree_ &= uses[gate] < 2;
+      // Numbers are shared, and may call back into Python.
+      uses_numbers_ |= graph.op(gate) >= Op::minimum && graph.op(gate) <= Op::multiply;
+      words_ += graph.arguments(gate).size() + 1;
+      if (graph.op(gate) == Op::compose)
+        unavoidable_ += context.diagrams[graph.data(gate)[0]]->size;
+    }
+  }
+
+  Frozen run() {
+    enter(guess_order(graph_, Guess::as_written), false);
+    // With nothing shared, the order as written keeps each gate's variables together.
+    u64 head_start = is_tree_ ? ~u64{0} : 1000 + 2 * (words_ + unavoidable_);
+    if (runners_[0].attempt->advance(head_start)) return runners_[0].attempt->freeze();
+    for (Guess guess : {Guess::heavy_first, Guess::weighted, Guess::centred, Guess::light_first,
+                        Guess::shared_first, Guess::interleaved}) {
+      if (guess != Guess::weighted || words_ * graph_.variables() < 100000000)
+        enter(guess_order(graph_, guess), false);
+    }
+    for (bool sifting = false;;) {
+      rank();
+      if (!sifting && spent_ > (graph_.roots.size() > 1 ? 60000 : 1000000) + 4 * unavoidable_) {
+        sifting = true;
+        enter(leader().order, true);
+        rank();
+      }
+      if (Runner* winner = round()) {
+        std::unique_ptr<Attempt> attempt = std::move(winner->attempt);
+        runners_.clear();
+        return attempt->freeze();
+      }
+      if (runners_.empty()) return alone();
+    }
+  }
+
+ private:
+  void enter(std::vector<u32> order, bool sifts) {
+    if (!sifts &&
+        std::ranges::any_of(runners_, [&](const Runner& other) { return other.order == order; }))
+      return;
+    auto attempt = std::make_unique<Attempt>(graph_, context_, order);
+    if (sifts) attempt->allow_sifting();
+    runners_.push_back({std::move(order), sifts, std::move(attempt)});
+  }
+
+  const Runner& leader() const {
+    return *std::ranges::max_element(runners_, {}, [](const Runner& r) {
+      return std::pair(r.attempt->history().size(), -r.handicap);
+    });
+  }
+
+  // An attempt that has needed k times the work of the best gets about 1 / k^3 of its time, but
+  // never so little that a late recovery goes unseen.
+  void rank() {
+    for (Runner& runner : runners_) {
+      const std::vector<u64>& history = runner.attempt->history();
+      double behind = 1;
+      for (const Runner& other : runners_) {
+        const std::vector<u64>& theirs = other.attempt->history();
+        auto compare = [&](u64 own, size_t step) {
+          behind = std::max(behind, (double(own) + 300) / (double(theirs[step]) + 300));
+        };
+        if (theirs.size() > history.size()) compare(runner.attempt->work(), history.size());
+        if (!history.empty() && theirs.size() >= history.size())
+          compare(history.back(), history.size() - 1);
+      }
+      // Sifting pays late, and on netlists far more often than on fault trees.
+      double most = !runner.sifts ? 24 : graph_.roots.size() > 1 ? 1 : 8;
+      runner.handicap = std::min(behind * behind * behind, most);
+    }
+    std::ranges::stable_sort(runners_, {}, &Runner::priority);
+    // The others must not take the memory that the best one needs.
+    while (runners_.size() > 1 && spare_memory() < room_ / 2) {
+      const Runner* best = &leader();
+      auto worst = std::ranges::max_element(
+          runners_, {}, [&](const Runner& r) { return &r == best ? 0 : r.handicap; });
+      runners_.erase(worst);
+    }
+  }
+
+  // The same two attempts advance on any number of threads.
+  Runner* round() {
+    size_t count = std::min<size_t>(2, runners_.size());
+    u64 steps = std::max<u64>(1500, spent_ / 24);
+    spent_ += count * steps;
+    share_out(count, uses_numbers_ || steps < 3000 ? 1 : context_.threads, [&](auto next) {
+      for (size_t i; next(i);) {
+        Runner& runner = runners_[i];
+        try {
+          runner.finished = runner.attempt->advance(runner.attempt->work() + steps);
+        } catch (const OverBudget&) {
+          runner.failed = true;
+        }
+      }
+    });
+    for (Runner& runner : runners_) {
+      if (runner.finished) return &runner;
+    }
+    if (runners_.size() > 1 && leader().failed) crowded_out_ = leader().order;
+    std::erase_if(runners_, [](const Runner& runner) { return runner.failed; });
+    return nullptr;
+  }
+
+  // The best order gets a last try if it ran out of memory while others held some.
+  Frozen alone() {
+    if (crowded_out_.empty()) throw OverBudget();
+    Attempt attempt(graph_, context_, crowded_out_);
+    attempt.advance(~u64{0});
+    return attempt.freeze();
+  }
+
+  const Graph& graph_;
+  Context& context_;
+  i64 room_;
+  std::vector<Runner> runners_;
+  std::vector<u32> crowded_out_;
+  u64 words_ = 0, unavoidable_ = 0, spent_ = 0;
+  bool is_tree_ = true, uses_numbers_ = false;
+};
+
+}  // namespace
+
+Frozen race(const Graph& graph, Context& context) { return Race(graph, context).run(); }
+
+}  // namespace mvl

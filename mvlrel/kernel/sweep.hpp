@@ -1,0 +1,31 @@
+// Expectations over a diagram whose variables are independent.
+#pragma once
+
+#include "frozen.hpp"
+
+namespace mvl {
+
+// Rows of probabilities, each with every state of every variable.
+struct Sets {
+  const double* rows;
+  size_t count;
+  size_t threads;
+};
+
+// The first row in which a variable's entries are not a distribution, or `count`.
+size_t first_improper(const Frozen& diagram, Sets sets, double tolerance);
+
+// out[set][root]: the mean of the terminals' weights.
+void expect(const Frozen& diagram, Sets sets, const double* weights, double* out);
+
+// out[set][terminal]: the probability of ending there.
+void distribute(const Frozen& diagram, Sets sets, double* out);
+
+// `up` and `down` weigh the terminals, are never negative and have a constant sum.
+//   totals[set][side]        their means
+//   steps[set][state]        the rise in the mean of `up` from the state before; 0 for a first
+//   state given[set][side][state]  their means with the variable held in that state; may be null
+void condition(const Frozen& diagram, Sets sets, const double* up, const double* down,
+               double* totals, double* steps, double* given);
+
+}  // namespace mvl
