@@ -1,0 +1,93 @@
+"""The minimal solutions of a function, kept as a zero-suppressed diagram."""
+
+import heapq
+import itertools
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mvlrel.diagram.diagram import Diagram
+from mvlrel.diagram.nodes import Nodes
+from mvlrel.exact import Floats
+from mvlrel.kernel import _native
+from mvlrel.kernel.limits import memory, reserve
+
+# The (variable, state) pairs whose state is not 0.
+Vector = list[tuple[int, int]]
+
+
+class Minimal:
+    """With `reverse`, the maximal vectors, whose states then count down from the highest."""
+
+    def __init__(self, diagram: Diagram, value: int, reverse: bool, monotone: bool) -> None:
+        target = [*diagram._values, value].index(value)
+        frozen = _native.minimal_solutions(diagram._frozen, target, reverse, monotone, memory())
+        self.nodes, self._accepts = Nodes(frozen), frozen.terminals
+
+    def _weighted_count(self, shift: int) -> int:
+        """The sum over the vectors of 2 ** (shift * the number of their states that are not 0)."""
+        counts = np.zeros(self.nodes.size, object)
+        counts[: self.nodes.terminals] = self._accepts
+        for ids, children in self.nodes.upwards():
+            counts[ids] = counts[children[:, 0]] + (counts[children[:, 1:]].sum(axis=1) << shift)
+        return int(counts[self.nodes.root])
+
+    @cached_property
+    def count(self) -> int:
+        return self._weighted_count(0)
+
+    @cached_property
+    def counts_by_order(self) -> list[int]:
+        # The counts for all orders ride side by side in one integer.
+        bits = self.count.bit_length() + 1
+        packed = self._weighted_count(bits)
+        return [packed >> start & (1 << bits) - 1 for start in range(0, packed.bit_length(), bits)]
+
+    def cheapest_first(
+        self, costs: Sequence[Floats], max_order: int | None
+    ) -> Iterator[tuple[float, Vector]]:
+        """The vectors by rising total of `costs[variable][state]`, which is 0 for state 0."""
+        nodes, limited = self.nodes, max_order is not None
+        width = 1 if max_order is None else max_order + 1
+        reserve(8 * nodes.size * width)
+        # The least cost from each node on, for each number of states still allowed.
+        least = np.full((nodes.size, width), np.inf)
+        least[np.flatnonzero(self._accepts)] = 0
+        for ids, children in nodes.upwards():
+            taken = (
+                least[children[:, 1:]] + costs[nodes.variables[nodes.level(ids.start)]][1:, None]
+            ).min(axis=1)
+            if limited:
+                taken = np.pad(taken[:, :-1], ((0, 0), (1, 0)), constant_values=np.inf)
+            least[ids] = np.minimum(least[children[:, 0]], taken)
+
+        # Each entry is followed to its cheapest end at once, so ties never fan out.
+        tickets = itertools.count(0, -1)
+        heap: list[tuple[float, int, int, int, float, Any]] = []
+        if least[nodes.root, -1] < np.inf:
+            heap.append((least[nodes.root, -1], 0, nodes.root, width - 1, 0.0, ()))
+        while heap:
+            reserve(300 * len(heap))
+            _, _, node, room, spent, trail = heapq.heappop(heap)
+            while node >= nodes.terminals:
+                level = nodes.level(node)
+                variable, options = nodes.variables[level], []
+                for state, child in enumerate(nodes.below(level, node)):
+                    left, cost = room - (limited and state > 0), spent + costs[variable][state]
+                    if left >= 0 and least[child, left] < np.inf:
+                        path = ((variable, state), trail) if state else trail
+                        options.append(
+                            (cost + least[child, left], next(tickets), child, left, cost, path)
+                        )
+                (_, _, node, room, spent, trail), *others = sorted(options)
+                for option in others:
+                    heapq.heappush(heap, option)
+            yield spent, sorted(_unrolled(trail))
+
+
+def _unrolled(trail: Any) -> Iterator[tuple[int, int]]:
+    while trail:
+        head, trail = trail
+        yield head

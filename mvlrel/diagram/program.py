@@ -1,0 +1,128 @@
+"""Gates handed to the kernel in one call."""
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
+
+from mvlrel.errors import ModelError
+from mvlrel.exact import Exact, Floats
+from mvlrel.kernel import _native
+from mvlrel.kernel.limits import memory, reserve, thread_count
+
+# Twice a gate's index, plus one if negated. kernel/graph.hpp has the gates' layouts.
+Wire: TypeAlias = int
+FALSE, TRUE = 0, 1
+
+(
+    CONSTANT, VARIABLE, LITERAL, CONJUNCTION, PARITY, AT_LEAST, MINIMUM, MAXIMUM,
+    LESS, EQUAL, ADD, SUBTRACT, MULTIPLY, SELECT, COMPOSE,
+) = range(15)  # fmt: skip
+
+_ARITHMETIC: dict[int, Callable[[Exact, Exact], Exact]] = {
+    LESS: lambda a, b: int(a < b),
+    ADD: operator.add,
+    SUBTRACT: operator.sub,
+    MULTIPLY: operator.mul,
+}
+
+
+class Program:
+    """The kernel sees only labels; the exact number behind each label stays here."""
+
+    def __init__(self, sizes: Sequence[int]) -> None:
+        self.sizes = sizes
+        self.numbers: list[Exact] = [0, 1]
+        self._labels: dict[Exact, int] = {0: 0, 1: 1}
+        self._code: list[int] = []
+        self._last = 2 * len(sizes)
+        self._diagrams: list[_native.Frozen] = []
+
+    def label(self, number: Exact) -> int:
+        label = self._labels.get(number)
+        if label is None:
+            if not -1e300 < number < 1e300 or number.denominator.bit_length() > 4000:
+                raise ModelError("a value of the structure function is beyond 1e300; rescale it")
+            reserve(300 * len(self.numbers))
+            label = self._labels[number] = len(self.numbers)
+            self.numbers.append(number)
+        return label
+
+    def gate(self, op: int, arguments: Sequence[Wire], data: Sequence[int] = ()) -> Wire:
+        self._code += (op, len(arguments), len(data), *arguments, *data)
+        self._last += 2
+        return self._last
+
+    @staticmethod
+    def variable(index: int) -> Wire:
+        """The variable's state, which is what `compose` takes."""
+        return 2 * index + 2
+
+    def state(self, state: int) -> Wire:
+        """A fixed state, which is what `compose` takes to make a cofactor."""
+        return state if state < 2 else self.gate(CONSTANT, (), (state,))
+
+    def constant(self, number: Exact) -> Wire:
+        return self.state(self.label(number))
+
+    def literal(self, index: int, labels: list[int]) -> Wire:
+        """The function of one variable that has these labels."""
+        if labels == [0, 1]:
+            return self.variable(index)
+        if labels.count(labels[0]) == len(labels):
+            return self.state(labels[0])
+        return self.gate(LITERAL, (self.variable(index),), labels)
+
+    def all(self, wires: Sequence[Wire]) -> Wire:
+        return self.gate(CONJUNCTION, wires)
+
+    def any(self, wires: Sequence[Wire]) -> Wire:
+        return self.gate(CONJUNCTION, [wire ^ 1 for wire in wires]) ^ 1
+
+    def at_least(self, count: int, wires: Sequence[Wire]) -> Wire:
+        if count == 1:
+            return self.any(wires)
+        return self.all(wires) if count == len(wires) else self.gate(AT_LEAST, wires, (count,))
+
+    def choose(self, condition: Wire, then: Wire, otherwise: Wire) -> Wire:
+        return self.gate(SELECT, (condition, otherwise, then), (0, 1))
+
+    def position(self, wire: Wire, numbers: Sequence[Exact]) -> Wire:
+        """Where the wire's value stands in `numbers`, as a state for `compose`."""
+        if list(numbers) == [0, 1]:
+            return wire
+        labels = sorted((self.label(number), state) for state, number in enumerate(numbers))
+        branches = [self.state(state) for _, state in labels]
+        return self.gate(SELECT, (wire, *branches), [label for label, _ in labels])
+
+    def compose(
+        self, frozen: _native.Frozen, states: Sequence[Wire], numbers: Iterable[Exact]
+    ) -> Wire:
+        """A finished diagram, with a wire for each variable and a number for each terminal."""
+        self._diagrams.append(frozen)
+        by_level = [states[variable] for variable, _, _ in frozen.levels]
+        return self.gate(COMPOSE, by_level, (len(self._diagrams) - 1, *map(self.label, numbers)))
+
+    def build(
+        self, roots: Sequence[Wire], order: Sequence[int] = ()
+    ) -> tuple[_native.Frozen, list[Exact]]:
+        """The diagram and its terminals' values. With no `order`, the kernel finds one."""
+
+        def combine(op: int, a: int, b: int) -> tuple[int, float]:
+            number = _ARITHMETIC[op](self.numbers[a], self.numbers[b])
+            return self.label(number), float(number)
+
+        rounded = [float(number) for number in self.numbers]
+        frozen = _native.build(
+            self.sizes, self._code, roots, self._diagrams, rounded, combine, order,
+            memory(), thread_count(),
+        )  # fmt: skip
+        return frozen, [self.numbers[label] for label in frozen.terminals]
+
+    def enclose(self, root: Wire, row: Floats) -> list[float]:
+        """The probabilities that the root is surely false, surely true, and left undecided."""
+        try:
+            return _native.enclose(self.sizes, self._code, root, row, memory())
+        except ValueError:
+            raise ModelError(
+                "bounds cover logic and voting, but not sums, windows, tables or networks; `simulate` gives an estimate"
+            ) from None
