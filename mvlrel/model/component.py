@@ -1,0 +1,247 @@
+"""A part with ordered states."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, NoReturn
+
+from mvlrel.errors import ModelError, too_many, unknown
+from mvlrel.exact import Exact, Number, complement, exact, numeral, plain
+from mvlrel.model.checks import as_list, distribution, probability, texts
+from mvlrel.model.expression import Expression
+from mvlrel.model.formula import Formula
+from mvlrel.model.laws import Law, law_from
+
+MAX_STATES = 10_000
+# The arguments that say where a component's probabilities come from.
+SOURCES = (
+    "probabilities", "reliability", "unavailability", "failure_rate", "repair_rate", "mttf", "mttr",
+    "lifetime", "transitions", "initial", "dirichlet",
+)  # fmt: skip
+
+
+class Conditional(NamedTuple):
+    """A distribution for each combination of the parents' states, the last running fastest."""
+
+    parents: tuple[str, ...]
+    rows: tuple[tuple[float, ...], ...]
+
+
+class Component(Expression):
+    """A part whose states are numbered from 0, the worst, to the best.
+
+    Give a probability for each state, or for two states a `reliability` or an `unavailability`.
+    `values` are the states' performance values, by default their numbers, and `states` their
+    names. `threshold` is the value from which importance measures count the part as high.
+    `label` describes it, and `tags` put it in groups such as "human".
+
+    In place of numbers it can have a law: formulas in the model's parameters; a `failure_rate` or
+    `mttf`, with a `repair_rate` or `mttr` or without; a `lifetime`; `transitions` between its
+    states; or `dirichlet` weights. With `given`, `probabilities` has a row for each combination
+    of those components' states.
+
+    >>> pump = Component("pump", [0.02, 0.08, 0.9], values=[0, 50, 100])
+    >>> pump.values
+    (0, 50, 100)
+    """
+
+    __slots__ = (
+        "_law",
+        "_parents",
+        "_threshold",
+        "label",
+        "name",
+        "probabilities",
+        "states",
+        "tags",
+    )
+    name: str
+    probabilities: tuple[float, ...] | None  # None under a law; see System.probabilities
+    states: tuple[str, ...] | None
+    label: str
+    tags: tuple[str, ...]
+    _law: Law | Conditional | None
+    _parents: tuple["Component", ...]
+    _threshold: int  # the lowest state on the high side
+
+    def __init__(
+        self,
+        name: str,
+        probabilities: Iterable[Any] | None = None,
+        *,
+        values: Sequence[Number] | None = None,
+        states: Sequence[str] | None = None,
+        reliability: Any = None,
+        unavailability: Any = None,
+        threshold: Number | str | None = None,
+        label: str = "",
+        tags: Iterable[str] = (),
+        given: Iterable["Expression | str"] = (),
+        failure_rate: Any = None,
+        repair_rate: Any = None,
+        mttf: Any = None,
+        mttr: Any = None,
+        lifetime: Any = None,
+        transitions: Iterable[Any] | None = None,
+        initial: str | None = None,
+        dirichlet: Iterable[Any] | None = None,
+        normalize: bool = False,
+    ) -> None:
+        if not isinstance(name, str) or not name.strip():
+            raise ModelError(f"a component's name must be text that is not empty, not {name!r}")
+        sources = (
+            probabilities, reliability, unavailability, failure_rate, repair_rate, mttf, mttr,
+            lifetime, transitions, initial, dirichlet,
+        )  # fmt: skip
+        chosen = {
+            key: value for key, value in zip(SOURCES, sources, strict=True) if value is not None
+        }
+        names = None if states is None else texts(states, f'the state names of "{name}"')
+        parents = [p if isinstance(p, str) else component_of(p) for p in as_list(given, "given")]
+        law: Law | Conditional | None
+        fixed, law = None, _conditional(name, parents, chosen, normalize) if parents else None
+        if law is None and (fixed := _fixed(name, chosen, normalize)) is None:
+            law = law_from(name, chosen, names)
+        size = law.size if isinstance(law, Law) else len(law.rows[0] if law else fixed or ())
+        if size > MAX_STATES:
+            raise too_many(f'states of "{name}"', MAX_STATES, "merge neighbouring states")
+        if names is not None and len(set(_per_state(name, names, size, "state names"))) < size:
+            raise ModelError(f'two states of "{name}" have the same name; rename one')
+        if not isinstance(label, str):
+            raise ModelError(f'the label of "{name}" must be text')
+        levels = tuple(range(size)) if values is None else _values(name, values, size)
+        fields = {
+            "_op": "component",
+            "_args": (),
+            "_data": levels,
+            "_binary": levels in ((0, 1), (0,), (1,)),
+            "_law": law,
+            "_parents": tuple(p for p in parents if not isinstance(p, str)) if parents else (),
+            "_threshold": min(size - 1, 1),
+            "name": name,
+            "probabilities": fixed,
+            "states": names,
+            "label": label,
+            "tags": ()
+            if tags == ()
+            else texts([tags] if isinstance(tags, str) else tags, f'the tags of "{name}"'),
+        }
+        self.__setstate__(fields)
+        if threshold is not None:
+            self.__setstate__({"_threshold": self._threshold_state(threshold)})
+
+    @property
+    def values(self) -> tuple[int | float, ...]:
+        return tuple(map(plain, self._data))
+
+    def _fields(self) -> dict[str, Any]:
+        return {slot: getattr(self, slot) for slot in (*Expression.__slots__, *Component.__slots__)}
+
+    def _with(self, **changes: Any) -> "Component":
+        copy = object.__new__(Component)
+        copy.__setstate__(self._fields() | changes)
+        return copy
+
+    def _state_value(self, state: str) -> Exact:
+        if state not in (self.states or ()):
+            raise unknown(f'state of "{self.name}":', state, self.states or ())
+        return exact(self._data[(self.states or ()).index(state)])
+
+    def _threshold_state(self, threshold: Number | str) -> int:
+        is_name = isinstance(threshold, str) and threshold in (self.states or ())
+        value = self._state_value(str(threshold)) if is_name else exact(threshold, "a threshold")
+        state = bisect_left(self._data, value)
+        if not 0 < state < len(self._data):
+            raise ModelError(
+                f'the threshold {numeral(value)} leaves one side of "{self.name}" empty; choose one '
+                f"above {numeral(self._data[0])} and up to {numeral(self._data[-1])}"
+            )
+        return state
+
+    def _found_at(self, file: str, line: int | None) -> "Component":
+        if isinstance(self._law, Law):
+            self._law.place[:] = file, line
+        return self
+
+    def _is_like(self, other: "Component") -> bool:
+        return self._fields() | {"_parents": ()} == other._fields() | {"_parents": ()}
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a component never changes; make a new one")
+
+    def __setstate__(self, fields: Mapping[str, Any]) -> None:
+        for slot, value in fields.items():
+            object.__setattr__(self, slot, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return object.__new__, (Component,), self._fields()
+
+
+def component_of(part: object) -> Component:
+    """A component, or the one behind a fault tree's basic event."""
+    inner = part._args[0] if isinstance(part, Expression) and part._op == "not" else part
+    if not isinstance(inner, Component):
+        raise ModelError(f"{part!r} is neither a component nor a basic event")
+    return inner
+
+
+def name_of(part: object) -> str:
+    return component_of(part).name if isinstance(part, Expression) else str(part)
+
+
+def _fixed(name: str, chosen: dict[str, Any], normalize: bool) -> tuple[float, ...] | None:
+    """The probabilities, where they are given as plain numbers."""
+    if len(chosen) != 1:
+        return None
+    [(key, value)] = chosen.items()
+    if key == "probabilities":
+        entries = chosen[key] = as_list(value, f'the probabilities of "{name}"')
+        return (
+            None
+            if {str, Formula} & set(map(type, entries))
+            else distribution(entries, name, normalize)
+        )
+    if key not in ("reliability", "unavailability") or isinstance(value, str | Formula):
+        return None
+    if key == "reliability":
+        works = probability(value, f'the reliability of "{name}"')
+        return complement(works), works
+    fails = probability(value, f'the probability that "{name}" fails')
+    return fails, complement(fails)
+
+
+def _conditional(
+    name: str, parents: list[Any], chosen: dict[str, Any], normalize: bool
+) -> Conditional:
+    if len(chosen) != 1 or not chosen.keys() <= set(SOURCES[:3]):
+        raise ModelError(
+            f'"{name}" is given other components, so it needs a list of probabilities, reliability or unavailability'
+        )
+    [(key, entries)] = chosen.items()
+    rows = [
+        _fixed(name, {key: row}, normalize) or ()
+        for row in as_list(entries, f'the {key} of "{name}", one for each case,')
+    ]
+    if len(set(map(len, rows))) != 1 or not rows[0]:
+        raise ModelError(f'the rows for "{name}" must be plain numbers, and equally long')
+    return Conditional(tuple(map(name_of, parents)), tuple(rows))
+
+
+def _per_state(name: str, items: Any, size: int, what: str) -> list[Any]:
+    entries = as_list(items, f'the {what} of "{name}"')
+    if len(entries) != size:
+        raise ModelError(f'"{name}" has {size} states but {len(entries)} {what}; give one for each')
+    return entries
+
+
+def _values(name: str, values: Any, size: int) -> tuple[Exact, ...]:
+    levels = tuple(
+        exact(v, f'each value of "{name}"') for v in _per_state(name, values, size, "values")
+    )
+    for lower, higher in pairwise(levels):
+        if lower >= higher:
+            raise ModelError(
+                f'the values of "{name}" must rise from the worst state to the best, but '
+                f"{numeral(higher)} follows {numeral(lower)}; reorder them with their probabilities"
+            )
+    return levels

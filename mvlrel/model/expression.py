@@ -1,0 +1,189 @@
+"""The structure function as a graph of operations."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Final, NamedTuple, TypeAlias
+
+from mvlrel.errors import ModelError
+from mvlrel.exact import Number, exact
+
+Operand: TypeAlias = "Expression | Number"
+
+
+class Block(NamedTuple):
+    """The name of a subsystem or gate, with a description for people."""
+
+    name: str
+    label: str = ""
+
+
+class Expression:
+    """A function of components' performance values, written with Python's operators.
+
+    `&` and `|` are min and max, `~` complements a function whose values are 0 and 1, and a
+    comparison is worth 0 or 1. In Python, comparisons need brackets: `(a >= 1) & (b < 2)`.
+    """
+
+    __slots__ = ("_args", "_binary", "_data", "_op")
+    # Stops numpy from taking `np.float64(2) * a` apart as an array.
+    __array_ufunc__ = None
+
+    def __init__(self, op: str, args: tuple["Expression", ...], data: Any, binary: bool) -> None:
+        self._op: Final = op
+        self._args: Final = args
+        self._data: Final = data
+        self._binary: Final = binary  # its values are known to be among 0 and 1
+
+    def __and__(self, other: Operand) -> "Expression":
+        right = other if isinstance(other, Expression) else operand(other)
+        return Expression("min", (self, right), None, self._binary and right._binary)
+
+    def __or__(self, other: Operand) -> "Expression":
+        right = other if isinstance(other, Expression) else operand(other)
+        return Expression("max", (self, right), None, self._binary and right._binary)
+
+    def __xor__(self, other: Operand) -> "Expression":
+        return Expression(
+            "xor", (as_binary(self, "xor"), as_binary(operand(other), "xor")), None, True
+        )
+
+    def __invert__(self) -> "Expression":
+        return (
+            self._args[0]
+            if self._op == "not"
+            else Expression("not", (as_binary(self, "~"),), None, True)
+        )
+
+    def __add__(self, other: Operand) -> "Expression":
+        return Expression("sum", (self, operand(other)), None, False)
+
+    def __radd__(self, other: Number) -> "Expression":
+        return self if other == 0 else operand(other) + self
+
+    def __mul__(self, other: Operand) -> "Expression":
+        right = operand(other)
+        return Expression("product", (self, right), None, self._binary and right._binary)
+
+    def __rmul__(self, other: Number) -> "Expression":
+        return operand(other) * self
+
+    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
+
+    def __neg__(self) -> "Expression":
+        return (
+            operand(-self._data)
+            if self._op == "constant"
+            else Expression("negative", (self,), None, False)
+        )
+
+    def __sub__(self, other: Operand) -> "Expression":
+        return self + -operand(other)
+
+    def __rsub__(self, other: Number) -> "Expression":
+        return operand(other) - self
+
+    def _compare(self, op: str, other: "Operand | str") -> "Expression":
+        right = self._state_value(other) if isinstance(other, str) else other
+        return Expression(op, (self, operand(right)), None, True)
+
+    def _state_value(self, state: str) -> Number:
+        raise ModelError(f'only a component can be compared with a state name such as "{state}"')
+
+    def __ge__(self, other: "Operand | str") -> "Expression":
+        return self._compare(">=", other)
+
+    def __gt__(self, other: "Operand | str") -> "Expression":
+        return self._compare(">", other)
+
+    def __le__(self, other: "Operand | str") -> "Expression":
+        return self._compare("<=", other)
+
+    def __lt__(self, other: "Operand | str") -> "Expression":
+        return self._compare("<", other)
+
+    def __eq__(self, other: "Operand | str") -> "Expression":  # type: ignore[override]
+        return self._compare("==", other)
+
+    def __ne__(self, other: "Operand | str") -> "Expression":  # type: ignore[override]
+        return self._compare("!=", other)
+
+    __hash__ = object.__hash__
+
+    def __bool__(self) -> bool:
+        raise ModelError(
+            "an expression has no single truth value: write & for `and`, | for `or`, ~ for `not`, "
+            "mv.series and mv.parallel for min and max, and put comparisons in brackets"
+        )
+
+    def __repr__(self) -> str:
+        from mvlrel.model.text import abridged
+
+        return abridged(self)
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        # Pickle recurses, and `a & b & c ...` can be deeper than Python's stack.
+        nodes = walk([self])
+        index = {id(node): i for i, node in enumerate(nodes)}
+        rows = [
+            node
+            if node._op == "component"
+            else (node._op, [index[id(arg)] for arg in node._args], node._data, node._binary)
+            for node in nodes
+        ]
+        return _unflatten, (rows,)
+
+
+def _unflatten(rows: list[Any]) -> Expression:
+    nodes: list[Expression] = []
+    for row in rows:
+        if not isinstance(row, Expression):
+            row = Expression(row[0], tuple(nodes[i] for i in row[1]), row[2], row[3])
+        nodes.append(row)
+    return nodes[-1]
+
+
+def operand(value: object) -> Expression:
+    if isinstance(value, Expression):
+        return value
+    if isinstance(value, str):
+        raise ModelError(f'"{value}" is text, where a component or a number is needed')
+    number = exact(value, "an operand that is not a component")
+    return Expression("constant", (), number, number in (0, 1))
+
+
+def as_binary(expression: Expression, needed_by: str) -> Expression:
+    if expression._binary:
+        return expression
+    from mvlrel.model.values import Values
+
+    if not set(Values().of(expression)) <= {0, 1}:
+        raise ModelError(
+            f"{needed_by} needs an operand whose values are 0 and 1, which {expression!r} is not; "
+            "compare it with a value first, as in ~(a >= 1)"
+        )
+    return expression >= 1
+
+
+def walk(
+    roots: Iterable[Expression],
+    arguments: Callable[[Expression], Sequence[Expression]] | None = None,
+) -> list[Expression]:
+    """Every node once, arguments before the nodes that use them, in the order written."""
+    order: list[Expression] = []
+    seen: set[int] = set()
+    parents: list[Expression] = []
+    stack = [iter(roots)]
+    while stack:
+        for node in stack[-1]:
+            if id(node) not in seen:
+                seen.add(id(node))
+                below = node._args if arguments is None else arguments(node)
+                if below:
+                    parents.append(node)
+                    stack.append(iter(below))
+                    break
+                order.append(node)
+        else:
+            stack.pop()
+            if parents:
+                order.append(parents.pop())
+    return order

@@ -1,0 +1,85 @@
+"""The expression language of model files."""
+
+import operator
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any
+
+from mvlrel.errors import ModelError, unknown
+from mvlrel.exact import exact
+from mvlrel.model import structures
+from mvlrel.model.expression import Expression, operand
+from mvlrel.model.syntax import Language, parse
+
+# Each function, how many plain numbers or lists lead its arguments, and how many must follow.
+_FUNCTIONS: dict[str, tuple[Callable[..., Expression], int, int | None]] = {
+    "min": (structures.series, 0, None),
+    "series": (structures.series, 0, None),
+    "max": (structures.parallel, 0, None),
+    "parallel": (structures.parallel, 0, None),
+    "sum": (structures.total, 0, None),
+    "xor": (structures.xor, 0, None),
+    "if_else": (structures.if_else, 0, 3),
+    "k_out_of_n": (structures.k_out_of_n, 1, None),
+    "at_least": (structures.k_out_of_n, 1, None),
+    "consecutive_k_out_of_n": (structures.consecutive_k_out_of_n, 1, None),
+    "sliding_window": (structures.sliding_window, 2, None),
+    "truth_table": (structures.truth_table, 1, None),
+}
+COMPARISONS = {
+    ">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt,
+    "==": operator.eq, "!=": operator.ne,
+}  # fmt: skip
+
+
+def _call(name: str, args: list[Any]) -> Expression:
+    if name not in _FUNCTIONS:
+        raise unknown("function", name, _FUNCTIONS)
+    function, leading, count = _FUNCTIONS[name]
+
+    def number(arg: Any) -> Any:
+        if not isinstance(arg, Expression) or arg._op != "constant":
+            raise ModelError(f"{name} must start with {leading} plain number{'s' * (leading > 1)}")
+        return arg._data
+
+    if len(args) <= leading or count not in (None, len(args)):
+        raise ModelError(
+            f"{name} needs {count or f'at least {leading + 1}'} arguments, not {len(args)}"
+        )
+    head = [[*map(number, a)] if isinstance(a, list) else number(a) for a in args[:leading]]
+    return function(*head, *map(operand, args[leading:]))
+
+
+def _comparison(symbol: str) -> Callable[..., Expression]:
+    def compare(left: Any, right: Any) -> Expression:
+        if not isinstance(left, Expression):
+            right = operand(right)
+        return operand(COMPARISONS[symbol](left, right))
+
+    return lambda *sides: compare(*(s if isinstance(s, str) else operand(s) for s in sides))
+
+
+def _run(function: Callable[..., Expression]) -> Callable[..., Expression]:
+    return lambda *args: function(*map(operand, args))
+
+
+_INFIX: dict[str, tuple[int, Callable[..., Any]]] = {
+    "|": (1, _run(structures.parallel)),
+    "&": (2, _run(structures.series)),
+    **{symbol: (3, _comparison(symbol)) for symbol in COMPARISONS},
+    "+": (4, _run(structures.total)),
+    "-": (4, _run(lambda first, *rest: structures.total(first, *(-part for part in rest)))),
+    "*": (5, _run(lambda *factors: reduce(operator.mul, factors))),
+}
+_PREFIX = {"-": (6, _run(operator.neg)), "+": (6, operand), "~": (6, _run(operator.invert))}
+
+
+def parse_expression(text: str, names: Mapping[str, Expression]) -> Expression:
+    def atom(kind: str, token: str) -> Any:
+        if kind == "name":
+            if token not in names:
+                raise unknown("name", token, names)
+            return names[token]
+        return operand(exact(token)) if kind == "number" else token[1:-1]
+
+    return operand(parse(text, Language(_INFIX, _PREFIX, atom, _call, unchained=3)))
