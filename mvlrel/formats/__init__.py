@@ -1,0 +1,1 @@
+"""Files to models and back, a file for each format."""

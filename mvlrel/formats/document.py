@@ -1,0 +1,124 @@
+"""A TOML or JSON file as nested sections that know where they stand."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from mvlrel.errors import ModelError, unknown
+from mvlrel.formats.text import located, read_text
+
+T = TypeVar("T")
+_KINDS = {
+    str: "text in quotes",
+    dict: "a table",
+    list: "a list",
+    bool: "true or false",
+    int: "a whole number",
+}
+
+
+class Section:
+    def __init__(
+        self, data: dict[str, Any], path: Path, text: str, keys: tuple[str | int, ...] = ()
+    ) -> None:
+        self.data, self.path, self._text, self._keys = data, path, text, keys
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.data
+
+    def at(self, *keys: str, element: str = "") -> located:
+        return located(self.path, lambda: self.line(*keys), element)
+
+    def line(self, *keys: str) -> int | None:
+        """Neither parser keeps positions, so the keys are looked for one after the other."""
+        at = None
+        for key in (*self._keys, *keys):
+            if isinstance(key, int):
+                found = list(
+                    re.compile(r"\{|^\[\[", re.MULTILINE).finditer(
+                        self._text, self._text.rfind("\n", 0, at or 0) + 1
+                    )
+                )
+                at = found[key].start() if key < len(found) else at
+                continue
+            pattern = rf"""(?:^|[\[{{,.])[ \t]*(["']?){re.escape(key)}\1[ \t]*[=:.\]]"""
+            match = re.compile(pattern, re.MULTILINE).search(self._text, at or 0)
+            at = match.end() - 1 if match else at
+        return None if at is None else self._text.count("\n", 0, at) + 1
+
+    def allow(self, keys: Iterable[str]) -> None:
+        known = list(keys)
+        for key in self.data:
+            if key not in known:
+                with self.at(key):
+                    raise unknown("key", key, known)
+
+    def get(self, key: str, kind: type[T], default: T | None = None) -> T:
+        """The value, which must be of this kind, and must be there unless it has a default."""
+        value = self.data.get(key, default)
+        if not isinstance(value, kind):
+            with self.at(key):
+                problem = "is missing; it must be" if value is None else "must be"
+                raise ModelError(f'"{key}" {problem} {_KINDS[kind]}')
+        return value
+
+    def section(self, key: str) -> "Section":
+        return Section(self.get(key, dict, {}), self.path, self._text, (*self._keys, key))
+
+    def items(self, key: str) -> Iterator["Section"]:
+        """The tables in a list."""
+        for index, item in enumerate(self.get(key, list)):
+            if not isinstance(item, dict):
+                with self.at(key):
+                    raise ModelError(f'each entry of "{key}" must be a table')
+            yield Section(item, self.path, self._text, (*self._keys, key, index))
+
+    def file(self, key: str) -> Path:
+        """A path, which is relative to this file."""
+        return self.path.parent / self.get(key, str).replace("\\", "/")
+
+
+def read_document(path: Path) -> Section:
+    text = read_text(path)
+    with located(path):
+        try:
+            data = _json(text) if path.suffix.lower() == ".json" else _toml(text)
+        except RecursionError:
+            raise ModelError("its lists or tables are nested too deeply") from None
+        if not isinstance(data, dict):
+            raise ModelError("a model must be an object with keys such as structure and components")
+    return Section(data, path, text)
+
+
+def _toml(text: str) -> Any:
+    import tomllib
+
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        raise ModelError(
+            f"this is not valid TOML: {error}", line=int(line[1]) if line else None
+        ) from None
+
+
+def _json(text: str) -> Any:
+    import json
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        table: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in table:
+                raise ModelError(f'the key "{key}" appears twice; remove one')
+            table[key] = value
+        return table
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except ModelError:
+        raise
+    except ValueError as error:
+        raise ModelError(
+            f"this is not valid JSON: {error}", line=getattr(error, "lineno", None)
+        ) from None

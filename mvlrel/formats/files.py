@@ -1,0 +1,101 @@
+"""Which reader or writer a file's ending picks."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from mvlrel.errors import ModelError, listed
+from mvlrel.formats.options import Options
+from mvlrel.formats.text import located
+from mvlrel.model.model import as_time
+from mvlrel.table.files import write_whole
+
+File: TypeAlias = str | PathLike[str]
+_GRAPH = ("terminals", "edge_reliability", "node_reliability", "capacity")
+# Each module is imported only when used. It has `read(path, options)`, and takes these options.
+READERS = {
+    **dict.fromkeys((".toml", ".json"), ("model_file", ("top", *_GRAPH[:3]))),
+    **dict.fromkeys((".xml", ".opsa"), ("openpsa", ("top",))),
+    ".dft": ("galileo", ("top",)),
+    ".bench": ("bench", ("top",)),
+    ".blif": ("blif", ("top", "dont_care")),
+    ".pla": ("pla", ("top", "dont_care")),
+    ".v": ("verilog", ("top",)),
+    ".graphml": ("graphml", _GRAPH),
+    ".gml": ("gml", _GRAPH),
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".xlsx"), ("edge_table", _GRAPH)),
+}
+WRITERS = {
+    ".toml": "model_writer",
+    ".json": "model_writer",
+    ".xml": "openpsa_writer",
+    ".opsa": "openpsa_writer",
+}
+
+
+def ending(path: File) -> str:
+    return Path(path).suffix.lower()
+
+
+def load(
+    path: File,
+    *more: File,
+    top: str | None = None,
+    time: float | None = None,
+    normalize: bool = False,
+    terminals: Sequence[Any] | str | None = None,
+    edge_reliability: float | None = None,
+    node_reliability: float | None = None,
+    capacity: str | None = None,
+    dont_care: int | None = None,
+) -> Any:
+    """Reads a Model, a Circuit or a MarkovChain; the file's ending picks the format.
+
+    Several Open-PSA files make one model. `top` picks a gate, a block or a signal, `time` is when laws are
+    read, and `normalize` rescales probabilities that do not add up to 1. A graph needs `terminals`
+    and probabilities; with `capacity`, the name of an edge attribute, it is a flow network.
+    `dont_care` is the value that a netlist's don't-cares take.
+    """
+    if ending(path) not in READERS:
+        raise ModelError(
+            f"this kind of file is unknown; the ending must be one of {listed(READERS, 20)}",
+            str(path),
+        )
+    module, accepted = READERS[ending(path)]
+    options = Options(
+        normalize,
+        top,
+        as_time(time),
+        terminals,
+        edge_reliability,
+        node_reliability,
+        capacity,
+        dont_care,
+    )
+    with located(path):
+        for name, value in asdict(options).items():
+            if value is not None and name not in (*accepted, "normalize", "time"):
+                raise ModelError(f"--{name.replace('_', '-')} does not apply to this kind of file")
+        if more and module != "openpsa":
+            raise ModelError("only Open-PSA files can be read several at a time")
+        loaded = import_module(f"mvlrel.formats.{module}").read(
+            Path(path), options, *map(Path, more)
+        )
+        return (
+            loaded.with_outputs([top])
+            if top is not None and hasattr(loaded, "with_outputs")
+            else loaded
+        )
+
+
+def save(model: Any, path: File) -> None:
+    """Writes a model file (.toml or .json), or a fault tree in Open-PSA's format (.xml)."""
+    if ending(path) not in WRITERS:
+        raise ModelError(f"models are saved as {listed(WRITERS)}", str(path))
+    if getattr(model, "_kept", None) is not None:
+        raise ModelError("a restriction cannot be saved; save the system before it is restricted")
+    writer = import_module(f"mvlrel.formats.{WRITERS[ending(path)]}")
+    write_whole(path, writer.write(getattr(model, "model", model), ending(path)).encode())

@@ -1,0 +1,18 @@
+"""What a reader may be told besides the file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword arguments of `load`."""
+
+    normalize: bool = False
+    top: str | None = None
+    time: float | None = None
+    terminals: Sequence[str] | str | None = None
+    edge_reliability: float | None = None
+    node_reliability: float | None = None
+    capacity: str | None = None
+    dont_care: int | None = None

@@ -1,0 +1,225 @@
+"""Gate-level Verilog: primitives and `assign` on single bits, and plain D flip-flops."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mvlrel.errors import ModelError, listed
+from mvlrel.exact import whole
+from mvlrel.formats.netlist import Netlist
+from mvlrel.formats.options import Options
+from mvlrel.formats.text import located, numbered, read_text
+from mvlrel.model.circuit import Circuit
+from mvlrel.model.gates import OPERATORS, Logic, logic, of_kind
+from mvlrel.model.syntax import Language, parse
+
+MAX_WIDTH = 100_000
+_NAME = r"(?:\\\S+|[A-Za-z_][\w$]*)"
+_SIGNAL = rf"{_NAME}(?:\s*\[\s*\d+\s*\])?"
+_DELAY = r"#\s*(?:\([^()]*\)|[\d.]+)"
+_IGNORED = re.compile(
+    r"//.*|/\*[\s\S]*?(?:\*/|\Z)|\(\*(?!\))[^*]*\*\)|`timescale.*|\bspecify\b[\s\S]*?(?:\bendspecify\b|\Z)"
+)
+_STATEMENTS = re.compile(r"endmodule\b|[^\s;][^;]*")
+_TOKENS = re.compile(
+    rf"(?P<number>1'[bBhHdD][01]\b|[01](?![\w']))|(?P<name>{_SIGNAL})|(?P<symbol>&&|\|\||~\^|\^~|\S)"
+)
+_DECLARATION = re.compile(
+    r"(input|output|wire|reg)\b\s*(?:(?:wire|reg)\b\s*)?(?:\[\s*(\d+)\s*:\s*(\d+)\s*\])?([\s\S]*)"
+)
+_FLIP_FLOP = re.compile(
+    rf"always\s*@\s*\(\s*(?:pos|neg)edge\s+{_NAME}\s*\)\s*({_NAME})\s*<=\s*({_NAME})\s*"
+)
+_PRIMITIVES = ("and", "nand", "or", "nor", "xor", "xnor", "not", "buf")
+
+
+@dataclass
+class _Module:
+    name: str
+    ports: list[str]
+    statements: list[tuple[int, str]] = field(default_factory=list)
+
+    def flip_flop(self) -> tuple[str, str] | None:
+        """Its output and data ports, if all that it does is to store one bit."""
+        acts = [text for _, text in self.statements if not _DECLARATION.fullmatch(text)]
+        match = _FLIP_FLOP.fullmatch(acts[0]) if len(acts) == 1 else None
+        return (match[1], match[2]) if match else None
+
+
+def _signal(text: str) -> str:
+    if not re.fullmatch(_SIGNAL, text.strip()):
+        raise ModelError(f'"{" ".join(text.split())[:40]}" is not the name of one bit')
+    return "".join(text.split()).removeprefix("\\")
+
+
+def _split(text: str) -> list[str]:
+    """At the commas outside brackets."""
+    parts, depth, start = [], 0, 0
+    for match in re.finditer(r"\\\S+|[(){},]", text):
+        depth += (match[0] in "({") - (match[0] in ")}")
+        if match[0] == "," and not depth:
+            parts.append(text[start : match.start()].strip())
+            start = match.end()
+    return [*parts, text[start:].strip()]
+
+
+def _modules(text: str) -> dict[str, _Module]:
+    modules: dict[str, _Module] = {}
+    current = None
+    for line, statement in numbered(
+        _STATEMENTS, _IGNORED.sub(lambda m: " " + "\n" * m[0].count("\n"), text)
+    ):
+        if current is None:
+            if not (
+                header := re.fullmatch(rf"module\s+({_NAME})\s*(?:\(([\s\S]*)\))?\s*", statement)
+            ):
+                raise ModelError("expected a module without parameters here", line=line)
+            ports = header[2] or ""
+            current = modules[header[1]] = _Module(
+                header[1], [(port.split() or [""])[-1] for port in _split(ports)]
+            )
+            if re.match(r"\s*(input|output)\b", ports):
+                current.statements += [
+                    (line, part) for part in re.split(r",\s*(?=input\b|output\b)", ports.strip())
+                ]
+        elif statement == "endmodule":
+            current = None
+        else:
+            current.statements.append((line, statement))
+    if current is not None:
+        raise ModelError(f'the module "{current.name}" has no endmodule')
+    return modules
+
+
+class _Choices(tuple[Any, ...]):
+    """The two sides of a colon, which only `?` can use."""
+
+
+def _choose(condition: Any, *rest: Any) -> Logic:
+    if len(rest) != 1 or not isinstance(rest[0], _Choices) or len(rest[0]) != 2:
+        raise SyntaxError("nested ?: needs brackets, and each ? its :")
+    return logic("mux", [condition, *rest[0]])
+
+
+def _checked(function: Any) -> Any:
+    def apply(*args: Any) -> Any:
+        if any(isinstance(arg, _Choices | list) for arg in args):
+            raise SyntaxError("a : without its ?")
+        return function(*args)
+
+    return apply
+
+
+def _xnor(first: Any, *rest: Any) -> Any:
+    return logic("xnor" if len(rest) % 2 else "xor", [first, *rest])
+
+
+_INFIX = {
+    **{symbol: (precedence + 3, function) for symbol, (precedence, function) in OPERATORS.items()},
+    ":": (2, lambda *sides: _Choices(sides)),
+    "||": (3, of_kind("or")),
+    "&&": (4, of_kind("and")),
+    **dict.fromkeys(("~^", "^~"), (OPERATORS["^"][0] + 3, _xnor)),
+}
+_LANGUAGE = Language(
+    {symbol: (precedence, _checked(function)) for symbol, (precedence, function) in _INFIX.items()}
+    | {"?": (1, lambda condition, *rest: _choose(_checked(lambda c: c)(condition), *rest))},
+    dict.fromkeys("~!", (9, _checked(of_kind("not")))),
+    lambda kind, token: int(token[-1]) if kind == "number" else _signal(token),
+    logic,
+    _TOKENS,
+)
+
+
+def _expression(text: str) -> Any:
+    value = parse(text, _LANGUAGE)
+    if isinstance(value, _Choices | list):
+        raise ModelError(f'"{text[:40]}" is not the value of one bit')
+    return value
+
+
+def _assign(netlist: Netlist, text: str, line: int) -> None:
+    target, _, value = text.partition("=")
+    netlist.add_gate(_signal(target), _expression(value), line)
+
+
+def _declare(netlist: Netlist, match: re.Match[str], line: int) -> None:
+    kind, left, right, rest = match.groups()
+    for item in _split(rest):
+        if "=" in item and kind == "wire" and left is None:
+            _assign(netlist, item, line)
+            continue
+        names = [_signal(item)]
+        if left is not None:
+            first, last = (whole(end, "a bit's number", 0, MAX_WIDTH) for end in (left, right))
+            step = 1 if last >= first else -1
+            names = [f"{names[0]}[{bit}]" for bit in range(first, last + step, step)]
+        if kind in ("input", "output"):
+            (netlist.add_inputs if kind == "input" else netlist.add_outputs)(names, line)
+
+
+def _instantiate(netlist: Netlist, kind: str, text: str, line: int, module: _Module | None) -> None:
+    if not (match := re.fullmatch(rf"(?:{_NAME}\s*)?\(([\s\S]*)\)", text)):
+        raise ModelError(f"expected {kind} name(output, inputs)")
+    ports = _split(match[1])
+    if module and (stored := module.flip_flop()):
+        named = [re.fullmatch(rf"\.({_NAME})\s*\((.*)\)", port) for port in ports]
+        wires = {m[1]: m[2] for m in named if m} or dict(zip(module.ports, ports, strict=False))
+        netlist.add_flip_flop(
+            _signal(wires.get(stored[0], "")), _signal(wires.get(stored[1], "")), line
+        )
+    elif kind in ("not", "buf") and len(ports) > 1:
+        for output in ports[:-1]:
+            netlist.add_gate(_signal(output), logic(kind, [_expression(ports[-1])]), line)
+    else:
+        netlist.add_gate(
+            _signal(ports[0]), logic(kind, [_expression(port) for port in ports[1:]]), line
+        )
+
+
+def read(path: Path, options: Options) -> Circuit:
+    modules = _modules(read_text(path))
+    used = {
+        re.split(r"[\s(#]", text)[0] for module in modules.values() for _, text in module.statements
+    }
+    tops = [
+        module
+        for name, module in modules.items()
+        if name not in used and not (module.flip_flop() and len(modules) > 1)
+    ]
+    if len(tops) != 1:
+        raise ModelError(
+            f"the file must have one top module, but has: {listed(top.name for top in tops) or 'none'}"
+        )
+    netlist = Netlist(path)
+    for line, text in tops[0].statements:
+        with located(path, line):
+            keyword = re.split(r"[\s(#@]", text)[0]
+            items = _split(re.sub(rf"^\s*{_DELAY}", "", text[len(keyword) :]))
+            if declaration := _DECLARATION.fullmatch(text):
+                _declare(netlist, declaration, line)
+            elif keyword == "assign":
+                for item in items:
+                    _assign(netlist, item, line)
+            elif keyword in _PRIMITIVES or (keyword in modules and modules[keyword].flip_flop()):
+                for item in items:
+                    _instantiate(netlist, keyword, item, line, modules.get(keyword))
+            else:
+                is_behaviour = keyword in (
+                    "always",
+                    "initial",
+                    "function",
+                    "task",
+                    "generate",
+                    "for",
+                    "if",
+                    "case",
+                )
+                what = (
+                    "behavioural Verilog"
+                    if is_behaviour
+                    else "not a primitive gate or a D flip-flop"
+                )
+                raise ModelError(f'"{keyword}" is {what}; synthesise and flatten the design first')
+    return netlist.circuit(tops[0].name)

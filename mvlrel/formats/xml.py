@@ -1,0 +1,67 @@
+"""XML as a small tree with line numbers, read by expat with entities refused."""
+
+from pathlib import Path
+from xml.parsers import expat
+
+from mvlrel.errors import ModelError, too_many
+from mvlrel.formats.text import located, read_text
+
+MAX_DEPTH = 200
+
+
+class Element:
+    __slots__ = ("attributes", "children", "file", "line", "tag", "text")
+
+    def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
+        self.tag, self.attributes, self.file, self.line = tag, attributes, file, line
+        self.children: list[Element] = []
+        self.text = ""
+
+    def __getitem__(self, attribute: str) -> str:
+        if attribute not in self.attributes:
+            raise self.error(f'<{self.tag}> needs the attribute "{attribute}"')
+        return self.attributes[attribute]
+
+    def error(self, message: str) -> ModelError:
+        return ModelError(message, self.file, self.line)
+
+    def place(self, element: str = "") -> located:
+        return located(self.file, self.line, element)
+
+
+def read_xml(path: Path) -> Element:
+    file = str(path)
+    parser = expat.ParserCreate("utf-8")
+    stack = [Element("", {}, file, 0)]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        element = Element(tag, attributes, file, parser.CurrentLineNumber)
+        stack[-1].children.append(element)
+        stack.append(element)
+        if len(stack) > MAX_DEPTH:
+            raise too_many(
+                f"nested elements in {file}",
+                MAX_DEPTH,
+                "give the inner formulas gates of their own",
+            )
+
+    def text(content: str) -> None:
+        if not content.isspace():
+            stack[-1].text += content
+
+    def entity(name: str, *_: object) -> None:
+        message = f'the XML entity "{name}" is not expanded, for safety; write its text in place'
+        raise ModelError(message, file, parser.CurrentLineNumber)
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda tag: stack.pop()
+    parser.CharacterDataHandler = text
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    content = read_text(path)
+    try:
+        parser.Parse(content.lstrip() if content.lstrip().startswith("<?xml") else content, True)
+    except expat.ExpatError as error:
+        raise ModelError(
+            f"this is not valid XML: {expat.ErrorString(error.code)}", file, error.lineno
+        ) from None
+    return stack[0].children[0]
