@@ -1,0 +1,101 @@
+"""Where each component's states stand in one flat row."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvlrel.errors import unknown
+from mvlrel.exact import Floats
+from mvlrel.model.component import Component, name_of
+
+
+class Layout:
+    def __init__(self, components: Sequence[Component]) -> None:
+        self.components = components
+        self.sizes = np.array([len(component._data) for component in components], np.int64)
+        self.starts = np.cumsum(self.sizes) - self.sizes
+        self.total = int(self.sizes.sum())
+
+    @cached_property
+    def names(self) -> NDArray[np.object_]:
+        return np.array([component.name for component in self.components], object)
+
+    @cached_property
+    def values(self) -> NDArray[Any]:
+        return np.array([value for component in self.components for value in component.values])
+
+    @cached_property
+    def thresholds(self) -> NDArray[np.int64]:
+        return np.array([component._threshold for component in self.components], np.int64)
+
+    @cached_property
+    def owner(self) -> NDArray[np.int64]:
+        """For each entry of a row, the index of its component."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @cached_property
+    def state(self) -> NDArray[np.int64]:
+        return np.arange(self.total) - self.starts[self.owner]
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {component.name: index for index, component in enumerate(self.components)}
+
+    @cached_property
+    def _by_size(self) -> list[NDArray[np.int64]]:
+        return [
+            self.starts[self.sizes == size, None] + np.arange(size)
+            for size in set(self.sizes.tolist())
+        ]
+
+    def index(self, component: object) -> int:
+        name = name_of(component)
+        if name not in self._indices:
+            raise unknown("component", name, self._indices)
+        return self._indices[name]
+
+    def span(self, index: int) -> slice:
+        start = int(self.starts[index])
+        return slice(start, start + int(self.sizes[index]))
+
+    def sum(self, rows: NDArray[Any]) -> Floats:
+        """Over each component's states."""
+        return np.add.reduceat(rows, self.starts, axis=-1) if self.total else rows
+
+    def restricted(self, rows: Floats, kept: NDArray[np.bool_]) -> Floats:
+        """The kept states, rescaled, or NaN where they have no probability between them.
+
+        One kept state is that state, even if its probability is 0.
+        """
+        alone = (self.sum(kept.astype(float)) == 1)[self.owner]
+        weights = np.where(alone, 1.0, rows) * kept
+        with np.errstate(invalid="ignore"):
+            return np.asarray(weights / self.sum(weights)[..., self.owner])
+
+    def up_to(self, rows: Floats) -> Floats:
+        """For each state, the sum over its component's states up to and including it."""
+        return self._running(rows, 1)
+
+    def onwards(self, rows: Floats) -> Floats:
+        """For each state, the sum over it and its component's later states."""
+        return self._running(rows, -1)
+
+    def before(self, rows: Floats) -> Floats:
+        return np.where(self.state > 0, np.roll(self.up_to(rows), 1, axis=-1), 0)
+
+    def after(self, rows: Floats) -> Floats:
+        return np.where(
+            self.state + 1 < self.sizes[self.owner], np.roll(self.onwards(rows), -1, axis=-1), 0
+        )
+
+    def _running(self, rows: Floats, direction: int) -> Floats:
+        # One sum over the whole row would drown a small entry in its neighbours'.
+        result = np.empty(rows.shape)
+        for places in self._by_size:
+            result[..., places[:, ::direction]] = np.cumsum(
+                rows[..., places[:, ::direction]], axis=-1
+            )
+        return result

@@ -1,0 +1,147 @@
+"""Expressions to the kernel's gates.
+
+A node is asked either for its value or whether it reaches a bound. Bounds pass down through min,
+max and voting, so a yes-or-no question never builds a many-valued diagram that it does not need.
+"""
+
+from collections.abc import Callable, Generator, Mapping, Sequence
+from typing import TypeAlias
+
+from mvlrel.diagram import program as gates
+from mvlrel.diagram import sums
+from mvlrel.diagram.program import FALSE, TRUE, Program, Wire
+from mvlrel.exact import Exact
+from mvlrel.model.component import Component
+from mvlrel.model.expression import Expression
+from mvlrel.model.values import Values
+
+
+class Bound:
+    """One question, with the wires that answer it for each node so far."""
+
+    def __init__(self, value: Exact, strict: bool) -> None:
+        self.value, self.strict = value, strict
+        self.wires: dict[int, Wire] = {}
+        self.tables: dict[tuple[Exact, ...], list[int]] = {}
+        self.by_zero, self.by_one = self.is_met(0), self.is_met(1)
+
+    def is_met(self, value: Exact) -> bool:
+        return value > self.value if self.strict else value >= self.value
+
+
+# A rule yields the nodes that it needs, with a question for them, and is sent their wires.
+Steps: TypeAlias = Generator[tuple[Sequence[Expression], Bound], list[Wire], Wire]
+
+
+class Lowering:
+    def __init__(
+        self,
+        rules: Mapping[str, Callable[..., Steps]],
+        variables: Sequence[Component],
+        order: Sequence[str],
+        definitions: Mapping[str, Expression],
+    ) -> None:
+        self.rules, self.definitions = rules, definitions
+        self.variables = {component.name: len(component._data) for component in variables}
+        self.index = {name: index for index, name in enumerate(self.variables)}
+        self.order = [self.index[name] for name in order]
+        self.levels = {name: level for level, name in enumerate(order)}
+        self.program = Program(list(self.variables.values()))
+        self.values = Values()
+        self._bounds: dict[tuple[Exact, bool], Bound] = {}
+        self._made: list[Expression] = []
+        self.value, self.true = Bound(0, False), self.bound(1)
+
+    def bound(self, value: Exact, strict: bool = False) -> Bound:
+        if (value, strict) not in self._bounds:
+            self._bounds[value, strict] = Bound(value, strict)
+        return self._bounds[value, strict]
+
+    def wires(self, roots: Sequence[Expression], question: Bound) -> list[Wire]:
+        """Runs the rules on a stack of its own, so that depth is no limit."""
+        stack = []
+        nodes, asked, done = iter(roots), question, list[Wire]()
+        while True:
+            for node in nodes:
+                own = asked
+                if node._binary and own is not self.true:
+                    if own is not self.value and own.by_zero == own.by_one:
+                        done.append(TRUE if own.by_zero else FALSE)
+                        continue
+                    own = self.true
+                wire = own.wires.get(id(node))
+                if wire is None:
+                    if not node._args and (wire := self._leaf(node, own)) is not None:
+                        own.wires[id(node)] = wire
+                    else:
+                        steps = self.rules[node._op](self, node, own)
+                        stack.append((steps, node, own, nodes, asked, done))
+                        wanted, asked = next(steps)
+                        nodes, done = iter(wanted), []
+                        break
+                done.append(wire)
+            else:
+                if not stack:
+                    return done
+                try:
+                    wanted, asked = stack[-1][0].send(done)
+                    nodes, done = iter(wanted), []
+                except StopIteration as stop:
+                    _, node, own, nodes, asked, done = stack.pop()
+                    own.wires[id(node)] = stop.value
+                    done.append(stop.value)
+
+    def _leaf(self, node: Expression, question: Bound) -> Wire | None:
+        if not isinstance(node, Component):
+            return self.answer(node._data, question)
+        if node.name in self.definitions:
+            return None
+        labels = question.tables.get(node._data)
+        if labels is None:
+            numbers = node._data if question is self.value else map(question.is_met, node._data)
+            labels = question.tables[node._data] = [self.program.label(n) for n in numbers]
+        return self.program.literal(self.index[node.name], labels)
+
+    def answer(self, value: Exact, question: Bound) -> Wire:
+        return (
+            self.program.constant(value) if question is self.value else int(question.is_met(value))
+        )
+
+    def made(self, node: Expression) -> list[Expression]:
+        """Keeps a node that a rule made alive, since wires are remembered by id."""
+        self._made.append(node)
+        return [node]
+
+    def compose(self, built: sums.Built, args: Sequence[Expression], question: Bound) -> Steps:
+        """A finished diagram whose variables are the positions of the arguments' values."""
+        direct = [isinstance(arg, Component) and arg.name in self.index for arg in args]
+        wires = iter((yield [a for a, d in zip(args, direct, strict=True) if not d], self.value))
+        states = []
+        for arg, is_direct in zip(args, direct, strict=True):
+            if is_direct and isinstance(arg, Component):
+                states.append(Program.variable(self.index[arg.name]))
+            else:
+                states.append(self.program.position(next(wires), self.values.of(arg)))
+        frozen, numbers = built
+        if question is not self.value:
+            numbers = [int(question.is_met(number)) for number in numbers]
+        return self.program.compose(frozen, states, numbers)
+
+    def test(self, wire: Wire, question: Bound) -> Wire:
+        """Puts the question to a wire that carries a value."""
+        if question is self.value:
+            return wire
+        bound = self.program.constant(question.value)
+        if question.strict:
+            return self.program.gate(gates.LESS, (bound, wire))
+        return self.program.gate(gates.LESS, (wire, bound)) ^ 1
+
+    def by_levels(self, node: Expression) -> Steps:
+        """A value, put together from the yes-or-no answer for each level."""
+        lowest, *higher = self.values.of(node)
+        yield (), self.value
+        wire = self.program.constant(lowest)
+        for level in higher:
+            [reached] = yield [node], self.bound(level)
+            wire = self.program.choose(reached, self.program.constant(level), wire)
+        return wire

@@ -1,0 +1,54 @@
+"""Components' laws, turned into rows of probabilities."""
+
+from typing import Any
+
+import numpy as np
+
+from mvlrel.compiler.layout import Layout
+from mvlrel.errors import ModelError
+from mvlrel.exact import Floats
+from mvlrel.kernel.limits import reserve
+from mvlrel.model.checks import TOLERANCE
+from mvlrel.model.component import Component
+from mvlrel.model.laws import Law
+from mvlrel.model.scenario import Scenario
+
+
+def entries_of(component: Component, scenario: Scenario) -> list[Any]:
+    """An entry for each state: a number, an array over the scenario's cases, or a jet."""
+    law = component._law
+    if not isinstance(law, Law):
+        return list(component.probabilities or ())
+    try:
+        with np.errstate(all="ignore"):
+            if "transitions" not in law.fields:
+                return law.probabilities(scenario)
+            from mvlrel.markov.small import state_probabilities
+
+            return state_probabilities(
+                law.fields["transitions"], law.fields["initial"], scenario, component.name
+            )
+    except ModelError as error:
+        raise ModelError(f'"{component.name}": {error.message}', *law.place) from None
+
+
+def rows_in(layout: Layout, scenario: Scenario) -> Floats:
+    reserve(16 * scenario.size * layout.total)
+    fixed = [p for own in layout.components for p in own.probabilities or (0.0,) * len(own._data)]
+    by_state = np.repeat(np.array(fixed, float)[:, None], scenario.size, axis=1)
+    for index, component in enumerate(layout.components):
+        if isinstance(component._law, Law):
+            own = by_state[layout.span(index)]
+            for state, entry in enumerate(entries_of(component, scenario)):
+                own[state] = entry
+            total = own.sum(axis=0)
+            if not (own.min() >= 0 and abs(total - 1).max() <= TOLERANCE):
+                case = np.argmin((own.min(axis=0) >= 0) & (abs(total - 1) <= TOLERANCE))
+                raise ModelError(
+                    f'the law of "{component.name}" gives the probabilities {", ".join(f"{p:.6g}" for p in own[:, case])}'
+                    + (" in a sample" if scenario.rng else "")
+                    + ", which must each be from 0 to 1 and add up to 1",
+                    *component._law.place,
+                )
+            own /= total
+    return np.ascontiguousarray(by_state.T)

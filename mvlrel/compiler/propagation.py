@@ -1,0 +1,58 @@
+"""When a wrong value at a gate reaches an output."""
+
+import heapq
+
+from mvlrel.model.circuit import Circuit
+from mvlrel.model.expression import Expression, operand
+from mvlrel.model.structures import parallel
+
+
+class Propagation:
+    """The gates share their work: once an error has narrowed to one signal, the rest of its way
+    is that signal's own observability."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit, self.outputs = circuit, set(circuit.outputs)
+        self.rank = {gate: rank for rank, gate in enumerate(circuit._order)}
+        self.fanout: dict[str, list[int]] = {signal: [] for signal in circuit._signals}
+        for gate, fanin in circuit._fanin.items():
+            for signal in fanin:
+                self.fanout[signal].append(self.rank[gate])
+        self.observed: dict[str, Expression] = {}
+
+    def conditions(self, gate: str) -> list[Expression]:
+        """Where the gate is observable, then where it is found stuck at each value.
+
+        Gates must be asked for from the outputs backwards.
+        """
+        value = self.circuit._signals[gate]
+        if self.circuit.radix > 2:
+            stuck = [self._reaches(gate, operand(wrong)) for wrong in range(self.circuit.radix)]
+            return [parallel(stuck), *stuck]
+        if gate not in self.observed:
+            self.observed[gate] = self._reaches(gate, ~value)
+        seen = self.observed[gate]
+        return [seen, seen & value, seen & ~value]
+
+    def _reaches(self, gate: str, wrong: Expression) -> Expression:
+        circuit, changed = self.circuit, {gate: wrong}
+        waiting, queued = sorted(self.fanout[gate]), set(self.fanout[gate])
+        if gate in self.outputs:
+            return circuit._differ(wrong, circuit._signals[gate])
+        ends = []
+        while waiting:
+            name = circuit._order[heapq.heappop(waiting)]
+            changed[name] = circuit._drive(
+                name,
+                lambda signal: changed[signal] if signal in changed else circuit._signals[signal],
+            )
+            differs = circuit._differ(changed[name], circuit._signals[name])
+            if not waiting and name in self.observed:
+                ends.append(differs & self.observed[name])
+                break
+            if name in self.outputs:
+                ends.append(differs)
+            for rank in set(self.fanout[name]) - queued:
+                queued.add(rank)
+                heapq.heappush(waiting, rank)
+        return parallel(ends or [0])

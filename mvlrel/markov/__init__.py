@@ -1,0 +1,1 @@
+"""Chains to probabilities and their derivatives."""

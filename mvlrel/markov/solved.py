@@ -1,0 +1,137 @@
+"""A whole system's chain in one scenario, solved as far as it is asked."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mvlrel.errors import ModelError
+from mvlrel.exact import Floats
+from mvlrel.markov.rates import Rates, dense, rates_of
+from mvlrel.markov.sensitivity import derivatives
+from mvlrel.markov.small import state_probabilities
+from mvlrel.markov.steady import Steady, adjacency, mean_time_to_failure
+from mvlrel.markov.transient import DENSE_STATES, dense_transient, sparse_transient
+from mvlrel.model.chain import MarkovChain
+from mvlrel.model.scenario import Scenario
+
+MAX_TRANSIENT_DERIVATIVES = 100
+
+
+class SolvedChain:
+    def __init__(self, chain: MarkovChain, scenario: Scenario, rates: Rates | None = None) -> None:
+        if not isinstance(chain, MarkovChain):
+            raise ModelError(f"a Markov chain is needed, not {chain!r}")
+        self.chain, self.arrows, self.scenario = chain, chain._arrows, scenario
+        self.rates = rates or rates_of(self.arrows, scenario)
+        self.by_arrow = self.rates.values[self.arrows.rates]
+
+    @cached_property
+    def matrix(self) -> Any:
+        return adjacency(
+            len(self.chain.states), self.arrows.sources, self.arrows.targets, self.by_arrow
+        )
+
+    @cached_property
+    def steady(self) -> Steady:
+        return Steady(
+            self.chain.states,
+            self.arrows.sources,
+            self.arrows.targets,
+            self.by_arrow,
+            self.chain._initial,
+        )
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        from scipy.sparse import identity
+
+        if self.scenario.time is None:
+            return np.asarray(self.steady.probabilities)
+        return np.asarray(
+            self.observed(
+                np.array([self.scenario.time]), identity(len(self.chain.states), format="csr")
+            )[0]
+        )
+
+    def observed(self, times: Floats, observe: Any) -> Floats:
+        """`observe @ probabilities`, with a row for each time."""
+        if len(self.chain.states) > DENSE_STATES:
+            return sparse_transient(self.matrix, self.chain._initial, times, observe)
+        rates = dense(self.arrows, self.rates.values)
+        runs = np.array_split(times, 1 + len(times) * rates.size // 2**22)
+        return np.concatenate(
+            [(observe @ dense_transient(rates, self.chain._initial, run, {}).T).T for run in runs]
+        )
+
+    def sides(self) -> dict[str, Any]:
+        up = self.chain._up
+        return {
+            "availability": min(self.probabilities[up].sum(), 1.0),
+            "unavailability": min(self.probabilities[~up].sum(), 1.0),
+        }
+
+    def mean_time_to_failure(self) -> float:
+        return mean_time_to_failure(self.chain._up, self.chain._initial, self.matrix)
+
+    def summary(self) -> dict[str, Any]:
+        up, arrows, summary = self.chain._up, self.arrows, self.sides()
+        failing = up[arrows.sources] & ~up[arrows.targets]
+        frequency = self.probabilities[arrows.sources[failing]] @ self.by_arrow[failing]
+        summary |= {"mttf": self.mean_time_to_failure(), "failure_frequency": frequency}
+        if self.scenario.time is not None:
+            return summary | {"time": self.scenario.time, "states": len(up)}
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            return summary | {
+                "mtbf": 1 / frequency,
+                "mttr": summary["unavailability"] / frequency,
+                "states": len(up),
+            }
+
+    def derivatives(self, order: int, notes: list[str]) -> tuple[list[str], Floats]:
+        """The parameters, and the availability's gradient or Hessian."""
+        names, up = (
+            [name for name in self.chain.parameters if name in self.rates.first],
+            self.chain._up,
+        )
+        if self.scenario.time is None:
+            return names, derivatives(self.arrows, up, self.rates, self.steady, names, order)
+        if len(up) > MAX_TRANSIENT_DERIVATIVES:
+            notes.append(
+                f"Derivatives at a time are computed for up to {MAX_TRANSIENT_DERIVATIVES} states, so none are listed."
+            )
+            return [], np.empty((0,) * order)
+        jets = state_probabilities(self.arrows, self.chain._initial, self.scenario)
+        is_up_smaller = self.probabilities[up].sum() < 0.5
+        side = [jet for jet, works in zip(jets, up, strict=True) if works == is_up_smaller]
+        sums = [
+            sum(j.first[a] for j in side)
+            if order == 1
+            else [sum(j.second[a, b] for j in side) for b in names]
+            for a in names
+        ]
+        return names, np.array(sums, float).reshape((len(names),) * order) * (
+            1 if is_up_smaller else -1
+        )
+
+
+def sides_over(chain: MarkovChain, scenario: Scenario) -> Floats:
+    """The availability and the unavailability in each of the scenario's cases."""
+    masks = np.array([chain._up, ~chain._up], float)
+    if scenario.rng is None and not scenario.overrides and scenario.time is not None:
+        return SolvedChain(chain, replace(scenario, size=1)).observed(
+            np.atleast_1d(scenario.time), masks
+        )
+    if len(chain.states) <= 30:
+        chances = np.array(state_probabilities(chain._arrows, chain._initial, scenario))
+        return np.broadcast_to((masks @ chances).T, (scenario.size, 2))
+    values = np.broadcast_to(
+        rates_of(chain._arrows, scenario).values, (scenario.size, len(chain._arrows.formulas))
+    )
+    return np.array(
+        [
+            list(SolvedChain(chain, scenario, Rates(case, {}, {})).sides().values())
+            for case in values
+        ]
+    )
