@@ -1,0 +1,1 @@
+"""System to Table: a file for each family of measures."""

@@ -1,0 +1,60 @@
+"""Availability with each state of each component held, and the overview that starts an analysis."""
+
+import numpy as np
+
+from mvlrel.compiler.system import System
+from mvlrel.measures.dependent import given_for
+from mvlrel.measures.given import Given
+from mvlrel.measures.performance import adequacy, described
+from mvlrel.measures.wording import labels, notes_on
+from mvlrel.model.demand import DemandLike, DemandProfile
+from mvlrel.table import Table
+
+
+def conditionals(system: System, demand: DemandLike = None) -> Table:
+    """For each state of each component, the system's availability with it held there.
+
+    `birnbaum` is the gain over the state before, and undefined for a first state.
+    """
+    given = given_for(system, demand)
+    layout = given.layout
+    works, fails = np.minimum(given.works[0], 1), np.minimum(given.fails[0], 1)
+    columns = {
+        "component": layout.names[layout.owner],
+        "state": layout.state.copy(),
+        "value": layout.values.copy(),
+        "probability": given.probability[0].copy(),
+        "availability": works,
+        "unavailability": fails,
+        "birnbaum": np.where(layout.state > 0, given.step[0], np.nan),
+    }
+    table = Table(columns, totals(given), title=system.model.name, notes=notes_on(system))
+    return table.take(np.isin(layout.owner, system._reported)) if system.model._inputs else table
+
+
+def totals(given: Given) -> dict[str, object]:
+    return {
+        "availability": min(given.availability.item(), 1.0),
+        "unavailability": min(given.unavailability.item(), 1.0),
+    }
+
+
+def analyze(system: System, demand: DemandLike = None) -> Table:
+    """The availability, and the components by Birnbaum importance, most important first."""
+    given = given_for(system, demand)
+    level = system._independent._demand(demand)
+    summary = totals(given) | {
+        "demand": described(level),
+        "components": len(system._reported),
+        "nodes": given.question.diagram.nodes,
+    }
+    if isinstance(level, DemandProfile):
+        summary |= adequacy(system, level).summary
+    if (top := system.model._top) is not None:
+        summary |= {
+            "top_event": top._data.name if top._op == "block" else "top",
+            "top_probability": summary["unavailability"],
+        }
+    columns = {"component": given.layout.names, "birnbaum": given.birnbaum[0], **labels(system)}
+    table = Table(columns, summary, title=system.model.name, notes=notes_on(system))
+    return table.take(system._reported).sort("birnbaum")

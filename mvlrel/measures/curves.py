@@ -1,0 +1,158 @@
+"""Results over time, or over a parameter."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mvlrel.compiler.system import System, checked
+from mvlrel.diagram.sweeps import batches
+from mvlrel.errors import LimitError, ModelError, too_many
+from mvlrel.exact import Floats, Number
+from mvlrel.markov.solved import SolvedChain
+from mvlrel.measures.cases import in_cases, numeric_measures, scenario_for
+from mvlrel.measures.coherence import require_monotone
+from mvlrel.measures.given import Given
+from mvlrel.measures.groups import groups_of
+from mvlrel.model.chain import MarkovChain
+from mvlrel.model.demand import DemandLike
+from mvlrel.model.laws import Law
+from mvlrel.model.model import as_time
+from mvlrel.model.scenario import Scenario
+from mvlrel.table import Table
+
+MAX_POINTS = 100_000
+NOT_RELIABILITY = (
+    "With repair this is availability, the probability of working at a time. It is not "
+    "reliability, the probability of no failure up to that time."
+)
+
+
+def curve_points(points: ArrayLike, over: str) -> Floats:
+    try:
+        values = np.array(points, float, ndmin=1)
+    except (TypeError, ValueError):
+        raise ModelError("the points of a curve must be numbers") from None
+    if (
+        values.ndim != 1
+        or not len(values)
+        or not np.isfinite(values).all()
+        or (over == "time" and values.min() < 0)
+    ):
+        raise ModelError("a curve needs a list of finite points, and a time cannot be negative")
+    if len(values) > MAX_POINTS:
+        raise too_many("points on a curve", MAX_POINTS, "use fewer")
+    return values
+
+
+def settings_at(over: str, points: Any, time: Number | None) -> dict[str, Any]:
+    if over == "time":
+        return {"time": points}
+    return {"overrides": {over: points}} | ({} if time is None else {"time": as_time(time)})
+
+
+def curve(
+    source: System | MarkovChain,
+    points: ArrayLike,
+    over: str = "time",
+    *,
+    measures: str | Iterable[str] = (),
+    groups: Iterable[Iterable[Any]] = (),
+    demand: DemandLike = None,
+    time: Number | None = None,
+) -> Table:
+    """The availability at each time, or at each value of the parameter named by `over`.
+
+    `measures` adds a column for each component, named like "birnbaum:pump", and `groups` one with
+    each group's joint Birnbaum importance, like "joint:pump,valve". All points share one sweep.
+    """
+    values, names = curve_points(points, over), numeric_measures(source, measures)
+    headers = ["availability", "unavailability"]
+    if isinstance(source, MarkovChain):
+        title, width, members = source.name, 1, []
+        repairs = bool(
+            (~source._up[source._arrows.sources] & source._up[source._arrows.targets]).any()
+        )
+    else:
+        title, width = checked(source).model.name, source._independent._layout.total
+        headers += [
+            f"{name}:{part}" for name in names for part in source._layout.names[source._reported]
+        ]
+        members = [groups_of(source, 0, [group])[0].tolist() for group in groups]
+        headers += ["joint:" + ",".join(source._layout.names[group]) for group in members]
+        repairs = any(
+            isinstance(part._law, Law) and part._law.is_repairable for part in source.components
+        )
+    parts = []
+    for run in batches(len(values), width):
+        scenario = scenario_for(
+            source, size=len(values[run]), **settings_at(over, values[run], time)
+        )
+        joint = [_joint(checked(source), scenario, demand, group) for group in members]
+        parts.append(np.concatenate([in_cases(source, scenario, demand, names), *joint], axis=1))
+    columns = {over if over not in headers else f"parameter:{over}": values} | dict(
+        zip(headers, np.concatenate(parts).T, strict=True)
+    )
+    return Table(columns, title=title, notes=[NOT_RELIABILITY] * (repairs and over == "time"))
+
+
+def _joint(system: System, scenario: Scenario, demand: DemandLike, group: list[int]) -> Floats:
+    if system._inner:
+        raise ModelError("joint importance along a curve needs independent components")
+    given = Given(system, demand, None, system._rows_in(scenario))
+    total = np.zeros((scenario.size, 1))
+    for sides in itertools.product((0, 1), repeat=len(group) - 1):
+        rows = given.rows
+        for index, side in zip(group, sides, strict=False):
+            rows = np.where(given.layout.owner == index, given.sides[side], rows)
+        term = Given(system, demand, None, rows).birnbaum[:, group[-1:]]
+        total += (-1) ** sum(sides) * np.where(
+            np.isnan(rows).any(axis=1, keepdims=True), np.nan, term
+        )
+    return total
+
+
+def mean_time_to_failure(source: System | MarkovChain, demand: Number | None = None) -> float:
+    """The mean time to the first failure of a chain, or of a monotone system without repair.
+
+    For a system it is the integral of the reliability, by adaptive quadrature to nine digits.
+    """
+    if isinstance(source, MarkovChain):
+        return SolvedChain(source, Scenario(source.parameters)).mean_time_to_failure()
+    from scipy.integrate import quad
+
+    level = checked(source)._independent._constant_demand(demand, "the mean time to failure")
+    for part in source.components:
+        if isinstance(part._law, Law) and part._law.is_repairable:
+            raise ModelError(
+                f'"{part.name}" is repaired, so the structure gives availability and no time to failure; model the system as a chain'
+            )
+    require_monotone(source, source._built(level), "the mean time to failure")
+
+    def works(times: Floats) -> Floats:
+        return in_cases(source, source._scenario(time=times, size=len(times)), level, [])[:, 0]
+
+    grid = np.logspace(-12, 18, 121)
+    chances = works(grid)
+    if (np.diff(chances) > 1e-9).any():
+        raise ModelError(
+            "the availability rises with time, so something is repaired and there is no time to failure"
+        )
+    weights = grid * chances
+    if not weights.max():
+        return 0.0
+    if weights[-1] > 1e-12 * weights.max():
+        if chances[-1] > 0.999 * chances[-5]:
+            return np.inf
+        raise LimitError("the reliability falls too slowly to be integrated up to the time 1e18")
+    used = np.flatnonzero(weights > 1e-12 * weights.max())
+    edges = np.log(grid[max(used[0] - 1, 0) : used[-1] + 2])
+    total, error, *_ = quad(
+        lambda x: np.exp(x) * works(np.exp([x]))[0], edges[0], edges[-1],
+        points=edges[2:-1:4], epsabs=0, epsrel=1e-10, limit=2000, full_output=True,
+    )  # fmt: skip
+    if error > 1e-9 * total:
+        raise LimitError("the reliability is too rough to be integrated to nine digits")
+    return float(total + np.exp(edges[0]) * chances[0])

@@ -1,0 +1,14 @@
+"""The limit on tables that list state vectors or sets."""
+
+from mvlrel.errors import too_many
+from mvlrel.exact import whole
+
+MAX_ROWS = 1_000_000
+MAX_CELLS = 50_000_000
+
+
+def listing_limit(limit: int, width: int = 1) -> int:
+    most = min(MAX_ROWS, MAX_CELLS // max(width, 1))
+    if whole(limit, "the limit") > most:
+        raise too_many("listed rows", most, "lower --limit, or iterate in Python")
+    return int(limit)

@@ -1,0 +1,70 @@
+"""Drawing state vectors, and counting what they give."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from mvlrel.exact import Exact, Floats
+from mvlrel.kernel.limits import reserve
+from mvlrel.measures.chunks import run_chunks
+from mvlrel.measures.evaluation import Array, Evaluation
+from mvlrel.model.component import Component
+from mvlrel.model.expression import Expression, walk
+
+
+@dataclass
+class Counter:
+    """Counts samples by how many demand levels they meet: overall, then for each watched state."""
+
+    roots: Sequence[Expression]
+    watched: Sequence[Component]
+    definitions: Any
+    chances: dict[str, Floats]
+    levels: Sequence[Exact]
+
+    def __call__(self, rng: np.random.Generator, size: int) -> Array:
+        states: dict[str, Array] = {}
+        # Drawn in a fixed order, so that watching more does not change the samples.
+        for name, chances in self.chances.items():
+            states[name] = _draw(rng, size, chances)
+        evaluation = Evaluation(size, lambda component: states[component.name], self.definitions)
+        derived = [part for part in self.watched if part.name not in states]
+        values = evaluation.run([*self.roots, *derived])
+        for part, value in zip(derived, values[len(self.roots) :], strict=True):
+            states[part.name] = evaluation.positions(value, part._data) - 1
+        width = len(self.levels) + 1
+        met = [evaluation.positions(value, self.levels) for value in values[: len(self.roots)]]
+        counts = [np.bincount(own, minlength=width)[None] for own in met]
+        for part in self.watched:
+            cells = states[part.name].astype(np.int64) * width + met[0]
+            counts.append(np.bincount(cells, minlength=len(part._data) * width).reshape(-1, width))
+        return np.concatenate(counts)
+
+    def run(self, samples: int, seed: int, executor: Executor | None) -> Array:
+        reserve(100 * (len(self.levels) + 1) * sum(len(part._data) for part in self.watched))
+        widest = max([len(self.chances), *(8 * len(node._args) for node in walk(self.roots)), 1])
+        return run_chunks(
+            self, _added, samples, max(256, min(2**16, 2**25 // widest)), seed, executor
+        )
+
+
+def _draw(rng: np.random.Generator, size: int, chances: Floats) -> Array:
+    kind, usual = np.uint8 if len(chances) < 256 else np.uint16, int(chances.argmax())
+    others = chances * (np.arange(len(chances)) != usual)
+    if others.sum() > 0.125:
+        return np.searchsorted(np.cumsum(chances[:-1]), rng.random(size), "right").astype(kind)
+    # Where one state nearly always holds, only the exceptions need random numbers.
+    states = np.full(size, usual, kind)
+    if count := rng.binomial(size, others.sum()):
+        states[rng.choice(size, count, replace=False, shuffle=False)] = rng.choice(
+            len(chances), count, p=others / others.sum()
+        )
+    return states
+
+
+def _added(counts: Iterator[Array]) -> Array:
+    return reduce(np.add, counts)

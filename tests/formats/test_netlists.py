@@ -1,0 +1,91 @@
+import pytest
+
+import mvlrel as mv
+from tests.places import corpus
+
+
+@pytest.mark.parametrize("folder", ["bench", "blif", "pla", "verilog"])
+def test_every_corpus_file_reads(folder):
+    assert all(mv.load(path).outputs for path in corpus(folder).iterdir())
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        "bench/c17.bench blif/C17.blif verilog/c17.v",
+        "bench/c432.bench blif/C432.blif verilog/c432.v",
+        "bench/c499.bench verilog/c499.v bench/c1355.bench",
+        "blif/rd53.blif pla/rd53.pla",
+        "blif/con1.blif pla/con1.pla",
+        "bench/s27.bench blif/s27.blif",
+    ],
+)
+def test_the_same_circuit_in_two_formats(files):
+    first, *others = (mv.load(corpus(file)) for file in files.split())
+    assert all(mv.equivalence(first, other).summary["equivalent"] for other in others)
+
+
+def chances(path, **options):
+    return mv.output_probabilities(mv.load(path, **options))["probability"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("c.bench", "INPUT(1)\nOUTPUT(1)\nOUTPUT(3)\n3 = AND(2, 2)\n2 = BUFF(q)\nq = DFF(3)", [0.5, 0.5]),
+        ("c.blif", ".inputs a \\\n b\n.outputs y z k\n.names a b y\n11 \\\n0\n.names z\n.names k\n1", [0.75, 0, 1]),
+        ("c.pla", ".i 2\n.o 2\n1-|1~\n11\n0 4\n", [0.5, 0.25]),
+        ("c.v", "module m(a, y, z); input [1:0] a; output y, z; /* x */ nand #1 g(y, a[0],\n a[1]); assign z = a[0] ? ~y : 1'b0; endmodule", [0.75, 0.25]),
+        ("c.v", "module m(input a, b, output y); wire n = !a && b; assign y = n ~^ a | 1'b0; endmodule", [0.25]),
+    ],
+)  # fmt: skip
+def test_quirks(name, text, expected, write):
+    assert chances(write(name, text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("c.pla", ".i 2\n.o 1\n11 1\n10 -\n"),
+        ("c.pla", ".i 2\n.o 1\n.type fr\n11 1\n0- 0\n"),
+        (
+            "c.blif",
+            ".inputs a b\n.outputs y\n.names a b y\n11 1\n.exdc\n.inputs a b\n.outputs y\n.names a b y\n10 1\n.end",
+        ),
+    ],
+)
+def test_dont_cares(name, text, write):
+    with pytest.warns(mv.Notice, match="don't-cares"):
+        assert chances(write(name, text)) == [0.25]
+    assert chances(write(name, text), dont_care=1) == [0.5]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        (
+            "c.bench",
+            "OUTPUT(a)\na = NOT(b)\nb = NOT(a)",
+            r":[23]: the gates form a cycle: . -> . -> .",
+        ),
+        ("c.bench", "OUTPUT(a)\na = NOT(b)", ':2: nothing drives the signal "b"'),
+        ("c.bench", "INPUT(a)\nOUTPUT(a)\na = NOT(a)", ':3: "a" is driven twice'),
+        ("c.bench", "INPUT(a)\nb = FOO(a)", ':2: unknown gate "foo"'),
+        ("c.blif", ".inputs a\n.outputs y\n.names a y\n11 1", ":4: a row here"),
+        ("c.blif", ".inputs a\n.subckt adder", ":2: .subckt"),
+        ("c.pla", ".i 2\n.o 1\n111 1", ":3: a cube"),
+        (
+            "c.v",
+            "module m(a, y);\ninput a; output y;\nalways @(a) y = a;\nendmodule",
+            ':3: "always" is behavioural',
+        ),
+        (
+            "c.v",
+            "module m(a, y);\ninput a; output y;\nassign y = a + a;\nendmodule",
+            ":3: expected an operator",
+        ),
+    ],
+)
+def test_bad_netlists(name, text, message, write):
+    with pytest.raises(mv.ModelError, match=message):
+        mv.load(write(name, text))
