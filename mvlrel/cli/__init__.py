@@ -1,0 +1,1 @@
+"""Parses options, calls one library function, and prints its Table."""

@@ -1,0 +1,129 @@
+"""The `mvlrel` command."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import mvlrel
+from mvlrel.cli import options, output
+from mvlrel.cli.commands import COMMANDS
+from mvlrel.cli.progress import progress
+from mvlrel.cli.request import Request
+from mvlrel.errors import Error, LimitError, Notice
+from mvlrel.formats.text import files_read, recording_files
+from mvlrel.kernel.limits import limits
+from mvlrel.table.display import cell
+
+DONE, DISAGREES, BAD_INPUT, LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
+MAX_NOTICES = 20
+
+
+def parser(only: str | None = None) -> argparse.ArgumentParser:
+    """With `only`, the other commands get no options, which would take longer than a small job."""
+    top = argparse.ArgumentParser(
+        "mvlrel",
+        description="Exact reliability analysis of multi-state systems.",
+        epilog="Start with `mvlrel example cooling`, then `mvlrel analyze cooling.toml`.",
+    )
+    top.add_argument("--version", action="version", version=f"mvlrel {mvlrel.__version__}")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, command in COMMANDS.items():
+        own = commands.add_parser(
+            name, help=command.purpose, usage=f"mvlrel {name} FILE [options]", allow_abbrev=False,
+            description=f"{command.purpose[0].upper()}{command.purpose[1:]}.\n\nExample:\n  mvlrel {name} {command.example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )  # fmt: skip
+        if only not in (None, name):
+            continue
+        own.add_argument(
+            "files", metavar="FILE", nargs="+", help="the model; its ending picks the reader"
+        )
+        groups = {
+            "": command.options,
+            "output": options.OUTPUT,
+            "model": options.MODEL,
+            "graph files": options.GRAPHS,
+            "netlists": options.NETLISTS,
+        }
+        for title, members in groups.items():
+            group = own.add_argument_group(title) if title else own
+            for flags, details in members:
+                group.add_argument(*flags, **details)
+    own = commands.add_parser(
+        "example",
+        help="write out an example to start from, or list them",
+        epilog="Example: mvlrel example cooling",
+    )
+    own.add_argument("name", metavar="NAME", nargs="?")
+    own.add_argument("-o", "--output", dest="folder", metavar="FOLDER", help="write it there")
+    own.set_defaults(output=None, format=None, rows=None)
+    return top
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"mvlrel: {kind}: {cell(str(message))}", file=sys.stderr)
+
+
+def _perform(request: Request) -> int:
+    if request.command == "example":
+        from mvlrel.cli.examples import example
+
+        output.deliver(example(request.name, request.folder), request)
+        return DONE
+    command, plot = COMMANDS[request.command], getattr(request.options, "plot", None)
+    with limits(request.max_memory, request.threads), recording_files():
+        with progress(request.command):
+            _ = request.source
+            output.protect(
+                [*files_read(), getattr(request.options, "equivalent", None) or ""],
+                [request.output, plot],
+            )
+            result = command.run(request)
+            if plot:
+                output.plot(result, command.plot, request)
+        output.deliver(result, request)
+    summary = getattr(result, "summary", {})
+    return DONE if summary.get("agrees", True) and summary.get("equivalent", True) else DISAGREES
+
+
+def main(arguments: Sequence[str]) -> int:
+    try:
+        request = Request(parser(arguments[0] if arguments else None).parse_args(arguments))
+    except SystemExit as stop:
+        return int(stop.code or 0)
+
+    def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+        if str(message) not in request.notices:
+            request.notices.append(str(message))
+            if len(request.notices) <= MAX_NOTICES:
+                _say("note", message)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", Notice)
+            warnings.showwarning = show
+            status = _perform(request)
+        if len(request.notices) > MAX_NOTICES:
+            _say("note", f"and {len(request.notices) - MAX_NOTICES:,} more like these")
+        return status
+    except Error as error:
+        _say("error", error)
+        return LIMIT if isinstance(error, LimitError) else BAD_INPUT
+    except MemoryError:
+        _say("error", "the machine ran out of memory")
+        return LIMIT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            _say("error", error)
+        # Or Python would complain again as it flushes on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE if isinstance(error, BrokenPipeError) else BAD_INPUT
+
+
+def run() -> NoReturn:
+    sys.exit(main(sys.argv[1:]))

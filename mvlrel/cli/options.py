@@ -1,0 +1,146 @@
+"""The options that commands share, and the small syntaxes of their values."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from mvlrel.errors import ModelError
+from mvlrel.exact import whole
+
+Option = tuple[tuple[str, ...], dict[str, Any]]
+
+
+def option(
+    flags: str, metavar: str | None, help: str, type: Callable[[str], Any] = str, **more: Any
+) -> Option:
+    """With no `metavar`, a switch."""
+    kind = {"action": "store_true"} if metavar is None else {"metavar": metavar, "type": type}
+    return tuple(flags.split()), {"help": help, **kind, **more}
+
+
+def names(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",")]
+
+
+def numbers(text: str) -> list[float]:
+    return [float(part) for part in names(text)]
+
+
+def count(text: str) -> int:
+    try:
+        return whole(text, "it")
+    except ModelError as error:
+        raise argparse.ArgumentTypeError(error.message) from None
+
+
+def setting(text: str) -> tuple[str, str]:
+    name, _, value = text.rpartition("=")
+    if not name or not value:
+        raise argparse.ArgumentTypeError(f'"{text}" must be written NAME=VALUE')
+    return name.strip(), value.strip()
+
+
+def points(text: str) -> Sequence[float]:
+    """A list, or START:STOP with 51 points, or START:STOP:COUNT."""
+    if ":" not in text:
+        return numbers(text)
+    start, stop, *rest = text.split(":")
+    steps = count(":".join(rest) or "51")
+    if not 2 <= steps <= 100_000:
+        raise argparse.ArgumentTypeError("a range needs from 2 to 100,000 points")
+    return [
+        float(start) + (float(stop) - float(start)) * step / (steps - 1) for step in range(steps)
+    ]
+
+
+def repeated(flag: str, metavar: str, help: str, type: Callable[[str], Any] = setting) -> Option:
+    return option(flag, metavar, f"{help}; may be repeated", type, action="append", default=[])
+
+
+def measure(default: str) -> Option:
+    return option(
+        "--measure",
+        "NAMES",
+        "the measures, with commas between" + f" (default: {default})" * bool(default),
+        default=default,
+    )
+
+
+def limit(default: int) -> Option:
+    return option(
+        "--limit", "N", f"list at most this many (default: {default})", count, default=default
+    )
+
+
+def order(default: int, what: str = "components in a group") -> Option:
+    return option(
+        "--order", "N", f"the number of {what} (default: {default})", count, default=default
+    )
+
+
+PLOT = option("--plot", "FILE", "also plot the result, as SVG, PNG or PDF")
+THRESHOLD = repeated("--threshold", "NAME=VALUE", "the value from which a component counts as high")
+GROUP = repeated("--group", "A,B", "a group of components", names)
+CHANGE = repeated("--change", "NAME=FROM:TO", "a component's change of state")
+SYSTEM_CHANGE = option(
+    "--system", "CHANGE",
+    "the system's change, in level numbers: J:H, falls (the default), rises, or falls_from:J, "
+    "falls_below:J, rises_from:J, rises_to:J, reaches:J",
+    default="falls",
+)  # fmt: skip
+SEED = option("--seed", "N", "the random seed (default: 0)", count, default=0)
+SPREAD = [
+    option("--workers", "N", "split the work over this many processes", count),
+    option("--scheduler", "ADDRESS", "split the work over the Dask cluster there"),
+]
+
+OUTPUT = [
+    option(
+        "--format",
+        "table|csv|json",
+        "by default the ending of -o decides, or else table",
+        choices=("table", "csv", "json"),
+    ),
+    option("-o --output", "FILE", "write to this file"),
+    option("--rows", "N", "how many rows a terminal table shows (default: 40)", count, default=40),
+]
+MODEL = [
+    option("--demand", "D", "a level; levels with durations, as 80:16,100:8; or a table's file"),
+    option("--time", "T", "when the laws are read", float),
+    option("--top", "NAME", "the gate, block or output to analyse"),
+    repeated("--set", "NAME=VALUE", "a parameter's value"),
+    option("--normalize", None, "rescale probabilities that do not add up to 1"),
+    option(
+        "--variable-order",
+        "A,B",
+        "the diagram's first variables, in place of the automatic order",
+        names,
+        default=[],
+    ),
+    option("--max-memory", "SIZE", "such as 2GB (default: half the machine's)"),
+    option("--threads", "N", "(default: all cores)", count),
+]
+GRAPHS = [
+    option(
+        "--terminals", "all|ID,ID", "the nodes that must be connected, or a flow's source and sink"
+    ),
+    option("--edge-reliability", "P", "for edges with none of their own", float),
+    option("--node-reliability", "P", "let nodes fail too", float),
+    option("--capacity", "ATTRIBUTE", "compute the maximum flow, with these capacities"),
+]
+NETLISTS = [
+    option("--gate-error", "P", "make gates components that give a wrong value this often", float),
+    option(
+        "--stuck-at",
+        "P0,P1",
+        "make gates components that are stuck at each value this often",
+        numbers,
+    ),
+    option("--faulty", "A,B", "only these gates are unreliable", names),
+    option("--outputs", "A,B", "only these outputs must be right", names),
+    option("--topological", None, "it works when a path of good gates reaches each output"),
+    repeated(
+        "--input", "NAME=P", "an input's probability of being 1, or of each value; * names all"
+    ),
+    option("--dont-care", "0|1", "the value that don't-cares take", int),
+]

@@ -1,0 +1,114 @@
+"""A graphviz object that renders without the `dot` program."""
+
+import textwrap
+import threading
+import warnings
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import graphviz
+
+from mvlrel.errors import Error, ModelError, listed
+from mvlrel.table.display import cell
+from mvlrel.table.files import write_whole
+
+FORMATS = ("svg", "png", "pdf", "dot", "gv")
+FONT, INK, MUTED, ACCENT, PAPER = "Helvetica", "#222222", "#777777", "#d55e00", "#f4f6f8"
+# Graphviz keeps its state in globals.
+_lock = threading.Lock()
+
+
+def text(*lines: object) -> str:
+    """A label in which every character stands for itself."""
+    escaped = (cell(line).replace("\\", "\\\\").replace("&", "&amp;") for line in lines)
+    return str(
+        graphviz.nohtml("\\n".join(escaped))
+        .replace("<", "&lt;")
+        .replace(">", "&gt;")
+        .replace('"', "&quot;")
+    )
+
+
+def wrapped(name: str, width: int = 18, most: int = 4) -> list[str]:
+    lines = textwrap.wrap(cell(name), width, break_on_hyphens=False) or [""]
+    return (
+        lines
+        if len(lines) <= most
+        else [*lines[: most - 1], lines[most - 1][: width - 1] + "\u2026"]
+    )
+
+
+def laid_out(source: str, engine: str) -> Any:
+    import pygraphviz
+
+    with _lock, warnings.catch_warnings(action="ignore"):
+        graph = pygraphviz.AGraph(string=source)
+        graph.layout(engine)
+    return graph
+
+
+class Drawing(graphviz.Digraph):  # type: ignore[misc]
+    """A `graphviz.Digraph`, to restyle through its attributes, whose `render` takes a file name."""
+
+    def pipe(self, format: str | None = None, encoding: str | None = None, **_: Any) -> Any:
+        kind = format or self.format
+        content = self.source.encode() if kind in ("dot", "gv") else self._rendered(kind)
+        return content.decode(encoding) if encoding else content
+
+    def _rendered(self, kind: str) -> bytes:
+        import pygraphviz
+
+        with _lock, warnings.catch_warnings(action="ignore"):
+            try:
+                graph = pygraphviz.AGraph(string=self.source)
+                if kind == "png" and "dpi" not in self.graph_attr:
+                    # Sharp enough to print, and scaled down before it outgrows a bitmap.
+                    graph.graph_attr.update(dpi=144, size=self.graph_attr.get("size", "55,55"))
+                return bytes(
+                    graph.draw(format=kind, prog=self.graph_attr.get("layout", self.engine))
+                )
+            except (OSError, ValueError) as error:
+                raise Error(f"Graphviz could not draw this as {kind}: {error}") from None
+
+    def render(
+        self,
+        filename: str | PathLike[str] | None = None,
+        directory: str | None = None,
+        *,
+        format: str | None = None,
+        outfile: str | None = None,
+        **_: Any,
+    ) -> str:
+        """Writes the file, in the format that its ending names, and returns its path."""
+        path = Path(directory or "", outfile or filename or "drawing")
+        kind = path.suffix.lower()[1:]
+        if format is not None and kind != format:
+            path, kind = path.with_name(f"{path.name}.{format}"), format
+        if kind not in FORMATS:
+            raise ModelError(f"a drawing's file must end in one of {listed(FORMATS)}", str(path))
+        write_whole(path, self.pipe(kind))
+        return str(path)
+
+    def _repr_mimebundle_(self, *_: Any, **__: Any) -> dict[str, str]:
+        return {"image/svg+xml": self.pipe("svg", "utf-8")}
+
+
+def new_drawing(**attributes: str) -> Drawing:
+    return Drawing(
+        graph_attr={
+            "fontname": FONT,
+            "fontsize": "11",
+            "fontcolor": INK,
+            "pad": "0.2",
+            **attributes,
+        },
+        node_attr={"fontname": FONT, "fontsize": "11", "color": INK, "fontcolor": INK},
+        edge_attr={
+            "fontname": FONT,
+            "fontsize": "10",
+            "color": INK,
+            "fontcolor": INK,
+            "arrowsize": "0.6",
+        },
+    )

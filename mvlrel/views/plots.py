@@ -1,0 +1,228 @@
+"""Plots of results. Each takes a measure's Table and an optional `ax`, and returns the axes."""
+
+import io
+from collections.abc import Callable, Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mvlrel.errors import ModelError
+from mvlrel.exact import Number
+from mvlrel.table import Table
+from mvlrel.table.display import cell
+from mvlrel.table.files import write_whole
+
+# Okabe and Ito's colours, which stay apart under colour blindness.
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#999999"
+CYCLE = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#f0e442")
+MOST = 25
+
+
+def _plain(text: Any, most: int = 40) -> str:
+    """Dollar signs would start a formula."""
+    shown = cell(text)
+    return (shown if len(shown) <= most else shown[: most - 1] + "\u2026").replace("$", r"\$")
+
+
+def _axes(ax: Any, table: Table, shown: int = 0, total: int = 0) -> Any:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_title(
+        _plain(table.title, 60) + f" (the top {shown} of {total:,})" * (shown < total),
+        loc="left",
+        fontsize="medium",
+    )
+    return ax
+
+
+def _numeric(table: Table, measure: str | None) -> str:
+    names = [name for name, column in table.columns.items() if column.dtype == float]
+    if not len(table) or not names or (measure is not None and table[measure].dtype != float):
+        raise ModelError("this table has no such numbers to plot")
+    return measure or names[0]
+
+
+def _bars(
+    ax: Any, labels: Iterable[Any], values: Any, offset: float = 0, height: float = 0.7, **look: Any
+) -> None:
+    reach = abs(values[np.isfinite(values)]).max(initial=0) or 1
+    bars = ax.barh(
+        np.arange(len(values)) + offset,
+        np.nan_to_num(values, posinf=1.1 * reach, neginf=-1.1 * reach),
+        height,
+        **look,
+    )
+    ax.bar_label(
+        bars,
+        ["undefined" if np.isnan(v) else f"{v:.3g}" for v in values],
+        padding=3,
+        fontsize="x-small",
+    )
+    ax.set_yticks(range(len(values)), [_plain(label) for label in labels], fontsize="small")
+    ax.set_ylim(len(values) - 0.4, -0.6)
+    ax.margins(x=0.14)
+
+
+def plot_importance(
+    table: Table, measure: str | None = None, *, ax: Any = None, top: int = MOST
+) -> Any:
+    """Ranked bars of one column, by default the first measure."""
+    measure = _numeric(table, measure)
+    best = table.take(np.argsort(-abs(table[measure]), kind="stable")[:top]).sort(measure)
+    ax = _axes(ax, table, len(best), len(table))
+    _bars(ax, next(iter(best.columns.values())).tolist(), best[measure], color=BLUE)
+    ax.set_xlabel(measure)
+    return ax
+
+
+def plot_joint(table: Table, measure: str | None = None, *, ax: Any = None, top: int = MOST) -> Any:
+    """A heat map of pairs that diverges at 0. Larger groups get ranked bars."""
+    measure, pairs = _numeric(table, measure), table["components"]
+    if pairs.shape[1] != 2:
+        return plot_importance(table, measure, ax=ax, top=top)
+    from matplotlib import colormaps
+
+    every = dict.fromkeys(pairs.ravel().tolist())
+    strongest = list(
+        dict.fromkeys(pairs[np.argsort(-abs(table[measure]), kind="stable")].ravel().tolist())
+    )[:top]
+    place = {name: index for index, name in enumerate(name for name in every if name in strongest)}
+    matrix = np.full((len(place), len(place)), np.nan)
+    for (a, b), value in zip(pairs.tolist(), table[measure], strict=True):
+        if a in place and b in place:
+            matrix[place[a], place[b]] = matrix[place[b], place[a]] = value
+    reach = abs(matrix[np.isfinite(matrix)]).max(initial=0) or 1
+    ax = _axes(ax, table, len(place), len(every))
+    image = ax.imshow(
+        np.clip(matrix, -reach, reach),
+        cmap=colormaps["RdBu"].with_extremes(bad="#dddddd"),
+        vmin=-reach,
+        vmax=reach,
+    )
+    labels = [_plain(name, 24) for name in place]
+    ax.set_xticks(
+        range(len(place)), labels, rotation=45, ha="right", rotation_mode="anchor", fontsize="small"
+    )
+    ax.set_yticks(range(len(place)), labels, fontsize="small")
+    ax.figure.colorbar(
+        image,
+        ax=ax,
+        label=f"joint {measure}"
+        + "\nbelow 0 substitutes, above 0 complements" * (measure == "birnbaum"),
+    )
+    return ax
+
+
+def plot_distribution(table: Table, demand: Number | None = None, *, ax: Any = None) -> Any:
+    """The probability of each level of performance, with those below the demand marked."""
+    levels, chances = table["performance"].astype(float), table["probability"]
+    ax = _axes(ax, table)
+    short = levels < (-np.inf if demand is None else float(demand))
+    for own, color, label in ((short, ORANGE, "fails"), (~short, BLUE, "works")):
+        ax.vlines(
+            levels[own],
+            0,
+            chances[own],
+            color,
+            linewidth=np.clip(150 / len(levels), 1, 10),
+            label=label,
+        )
+    if demand is not None:
+        ax.axvline(
+            float(demand),
+            color="black",
+            linestyle="--",
+            linewidth=1,
+            label=f"demand {cell(demand)}",
+        )
+        for handle in ax.legend(frameon=False).legend_handles[:2]:
+            handle.set_linewidth(6)
+    if len(levels) <= 12:
+        ax.set_xticks(levels)
+    ax.set(xlabel="performance", ylabel="probability", ylim=(0, None))
+    return ax
+
+
+def plot_dri(table: Table, *, ax: Any = None, top: int = MOST) -> Any:
+    """Each group's CDRI for failure and for repair."""
+    best = table.sort("cdri_failure").take(slice(top))
+    ax = _axes(ax, table, len(best), len(table))
+    for name, color, offset in (("failure", ORANGE, -0.2), ("repair", BLUE, 0.2)):
+        _bars(
+            ax,
+            best["components"].tolist(),
+            best[f"cdri_{name}"],
+            offset,
+            0.4,
+            color=color,
+            label=name,
+        )
+    ax.set_xlabel("CDRI")
+    ax.legend(frameon=False)
+    return ax
+
+
+def plot_curve(table: Table, columns: Iterable[str] | None = None, *, ax: Any = None) -> Any:
+    """The lines of `curve`, or the mean and percentile band of `uncertainty` over time."""
+    (over, points), *others = table.columns.items()
+    if not others:
+        raise ModelError("this table has no curve to plot")
+    ax = _axes(ax, table)
+    if "availability_mean" in table.columns and columns is None:
+        band = [name for name in table.columns if name.startswith("availability_p")]
+        if band:
+            ax.fill_between(
+                points,
+                table[band[0]],
+                table[band[-1]],
+                color=BLUE,
+                alpha=0.2,
+                linewidth=0,
+                label=f"percentiles {band[0][14:]} to {band[-1][14:]}",
+            )
+        ax.plot(points, table["availability_mean"], color=BLUE, label="mean")
+        names = ["availability", "band"]
+    else:
+        measured = sorted(
+            (name for name, _ in others if ":" in name),
+            key=lambda name: -np.nan_to_num(abs(table[name])).max(),
+        )
+        names = list(columns or measured[: len(CYCLE)] or ["availability"])
+        _axes(ax, table, len(names), 0 if columns else len(measured))
+        for index, name in enumerate(names):
+            ax.plot(
+                points,
+                table[name],
+                color=CYCLE[index % len(CYCLE)],
+                linestyle=("-", "--", "-.")[index % 3],
+                label=_plain(name),
+            )
+    ax.set(
+        xlabel=_plain(over),
+        ylabel=_plain(names[0])
+        if len(names) == 1 or names[1] == "band"
+        else "importance"
+        if columns is None
+        else "",
+    )
+    ax.ticklabel_format(useOffset=False)
+    if len(names) > 1:
+        ax.legend(frameon=False, fontsize="small")
+    return ax
+
+
+def plot_file(plot: Callable[..., Any], path: str | PathLike[str]) -> None:
+    """Runs a plot on a figure of its own, which needs no display, and saves it."""
+    from matplotlib.figure import Figure
+
+    if (kind := Path(path).suffix.lower()[1:]) not in ("svg", "png", "pdf"):
+        raise ModelError("a plot's file must end in svg, png or pdf", str(path))
+    figure, content = Figure((7, 4.6), layout="constrained"), io.BytesIO()
+    plot(ax=figure.subplots())
+    figure.savefig(content, format=kind, dpi=150)
+    write_whole(path, content.getvalue())
