@@ -1,6 +1,6 @@
 """Components' laws, turned into rows of probabilities."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -43,12 +43,16 @@ def rows_in(layout: Layout, scenario: Scenario) -> Floats:
                 own[state] = entry
             total = own.sum(axis=0)
             if not (own.min() >= 0 and abs(total - 1).max() <= TOLERANCE):
-                case = np.argmin((own.min(axis=0) >= 0) & (abs(total - 1) <= TOLERANCE))
-                raise ModelError(
-                    f'the law of "{component.name}" gives the probabilities {", ".join(f"{p:.6g}" for p in own[:, case])}'
-                    + (" in a sample" if scenario.rng else "")
-                    + ", which must each be from 0 to 1 and add up to 1",
-                    *component._law.place,
-                )
+                _refuse(component._law, own, scenario)
             own /= total
     return np.ascontiguousarray(by_state.T)
+
+
+def _refuse(law: Law, cases: Floats, scenario: Scenario) -> NoReturn:
+    is_proper = (cases.min(axis=0) >= 0) & (abs(cases.sum(axis=0) - 1) <= TOLERANCE)
+    shown = ", ".join(f"{p:.6g}" for p in cases[:, is_proper.argmin()])
+    raise ModelError(
+        f'the law of "{law.name}" gives the probabilities {shown}{" in a sample" * bool(scenario.rng)}, '
+        "which must each be from 0 to 1 and add up to 1",
+        *law.place,
+    )

@@ -11,6 +11,7 @@ from mvlrel.diagram import sums
 from mvlrel.diagram.diagram import Diagram, tabulate
 from mvlrel.diagram.program import FALSE
 from mvlrel.exact import Exact, Floats, exact
+from mvlrel.model.collector import collector_paused
 from mvlrel.model.component import Component, name_of
 from mvlrel.model.expression import Expression, walk
 from mvlrel.model.structures import series, total
@@ -188,7 +189,8 @@ def build(
 ) -> Diagram:
     """The roots' values, or whether they meet the demand. `definitions` replace components."""
     lowering = Lowering(RULES, variables, order, definitions)
-    wires = lowering.wires(roots, lowering.value if demand is None else lowering.bound(demand))
+    with collector_paused():
+        wires = lowering.wires(roots, lowering.value if demand is None else lowering.bound(demand))
     return Diagram(*lowering.program.build(wires, lowering.order), lowering.variables)
 
 

@@ -28,9 +28,10 @@ class Question(NamedTuple):
     up: Floats
     down: Floats
 
-    def expect(self, rows: Floats, side: Floats) -> Floats:
+    def expect(self, rows: Floats, side: Floats, tolerance: float = 0) -> Floats:
+        """With a tolerance, raises ValueError if a row does not hold distributions."""
         out = np.empty(len(rows))
-        _native.expect(self.diagram._frozen, rows, side, out, memory(), thread_count())
+        _native.expect(self.diagram._frozen, rows, side, out, memory(), thread_count(), tolerance)
         return out
 
     def condition(self, rows: Floats, hold: bool = True) -> Conditioned:
@@ -71,7 +72,7 @@ def expect_roots(diagram: Diagram, row: Floats, value: int) -> Floats:
     """For each root, the probability of this value."""
     out = np.empty(len(diagram._frozen.roots))
     hits = np.array([own == value for own in diagram._values], float)
-    _native.expect(diagram._frozen, row[None], hits, out, memory(), 1)
+    _native.expect(diagram._frozen, row[None], hits, out, memory(), 1, 0)
     return out
 
 
@@ -81,11 +82,6 @@ def step_changes(diagram: Diagram, row: Floats) -> Floats:
     out = np.zeros((len(diagram._frozen.roots), len(row)))
     _native.step_changes(diagram._frozen, row, out, memory())
     return out
-
-
-def first_improper(diagram: Diagram, rows: Floats, tolerance: float) -> int:
-    """The first row that does not give each variable a distribution, or the number of rows."""
-    return _native.first_improper(diagram._frozen, rows, tolerance, memory(), thread_count())
 
 
 def batches(count: int, width: int) -> Iterator[slice]:

@@ -44,11 +44,15 @@ def tabulate(arities: _Ints, labels: _Ints, memory: int, /) -> Frozen: ...
 def sum_reaches(weights: Sequence[_Ints], bound: int, memory: int, /) -> Frozen: ...
 def sum_totals(weights: Sequence[_Ints], memory: int, /) -> tuple[Frozen, list[int]]: ...
 def windows_reach(weights: Sequence[_Ints], width: int, bound: int, memory: int, /) -> Frozen: ...
-def first_improper(
-    diagram: Frozen, rows: _Floats, tolerance: float, memory: int, threads: int, /
-) -> int: ...
 def expect(
-    diagram: Frozen, rows: _Floats, weights: _Floats, out: _Floats, memory: int, threads: int, /
+    diagram: Frozen,
+    rows: _Floats,
+    weights: _Floats,
+    out: _Floats,
+    memory: int,
+    threads: int,
+    tolerance: float,
+    /,
 ) -> None: ...
 def distribute(
     diagram: Frozen, rows: _Floats, out: _Floats, memory: int, threads: int, /

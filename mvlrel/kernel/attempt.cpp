@@ -89,6 +89,8 @@ void Attempt::fold() {
   Op op = graph_.op(gate);
   if (live_.size() == graph_.size()) {
     for (Wire wire : graph_.arguments(gate)) live_.push_back(value(wire));
+    // Operands that start on the same level go in the order written.
+    std::reverse(live_.begin() + graph_.size(), live_.end());
     std::ranges::stable_sort(live_.begin() + graph_.size(), live_.end(), {},
                              [&](Edge e) { return manager_.level(e); });
   }

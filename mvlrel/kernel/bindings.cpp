@@ -210,15 +210,10 @@ void bind_elimination(nb::module_& module) {
 }
 
 void bind_sweeps(nb::module_& module) {
-  module.def("first_improper", [](const Frozen& diagram, Input rows, double tolerance,
-                                  size_t memory, size_t threads) {
-    return limited(memory, [&] {
-      return first_improper(diagram, sets_of(diagram, rows, threads), tolerance);
-    });
-  });
   module.def("expect", [](const Frozen& diagram, Input rows, Input weights, Output out,
-                          size_t memory, size_t threads) {
+                          size_t memory, size_t threads, double tolerance) {
     Sets sets = sets_of(diagram, rows, threads);
+    sets.tolerance = tolerance;
     limited(memory, [&] {
       expect(diagram, sets, per_terminal(diagram, weights),
              sized(out, sets.count * diagram.roots.size()));

@@ -46,7 +46,7 @@ class Race {
     }
     for (bool sifting = false;;) {
       rank();
-      if (!sifting && spent_ > (graph_.roots.size() > 1 ? 60000 : 1000000) + 4 * unavoidable_) {
+      if (!sifting && spent_ > (graph_.roots.size() > 1 ? 60000 : 10000000) + 4 * unavoidable_) {
         sifting = true;
         enter(leader().order, true);
         rank();

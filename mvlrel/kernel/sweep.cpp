@@ -1,12 +1,34 @@
 #include "sweep.hpp"
 
-#include <bit>
+#include <stdexcept>
 
 #include "difference.hpp"
 #include "parallel.hpp"
 
 namespace mvl {
 namespace {
+
+// Done here, while the numbers are in the cache and in lanes. A NaN survives in the sum.
+template <class V>
+void check(const Frozen& diagram, const V* probabilities, double tolerance) {
+  if (tolerance == 0) return;
+  V least{}, gap{}, all{};
+  for (const Frozen::Level& level : diagram.levels) {
+    V sum = V{} - 1;
+    for (const V *p = probabilities + level.state, *end = p + level.arity; p < end; ++p) {
+      sum += *p;
+      least = *p < least ? *p : least;
+    }
+    all += sum;
+    sum *= sum;
+    gap = gap < sum ? sum : gap;
+  }
+  for (size_t i = 0; i < lane_count<V>; ++i) {
+    if (lane(least, i) < 0 || lane(gap, i) > tolerance * tolerance || std::isnan(lane(all, i))) {
+      throw std::domain_error("a set is not a distribution");
+    }
+  }
+}
 
 // Runs a `Sweep<V>` over all sets, in lanes where that pays and memory allows. Lanes and threads
 // change no result, because each set sees the same operations in the same order.
@@ -26,6 +48,7 @@ void sweep_sets(const Frozen& diagram, Sets sets, Arguments... arguments) {
         for (size_t i = 0; i < width; ++i)
           rows[i] = sets.rows + (first + std::min(i, count - 1)) * diagram.states;
         if constexpr (width == 1) {
+          check(diagram, rows[0], sets.tolerance);
           sweep(rows[0], first, count);
         } else {
           vectorised<V>([&] {
@@ -33,6 +56,7 @@ void sweep_sets(const Frozen& diagram, Sets sets, Arguments... arguments) {
               gathered[s] = V{rows[0][s], rows[1][s], rows[2][s], rows[3][s],
                               rows[4][s], rows[5][s], rows[6][s], rows[7][s]};
             }
+            check(diagram, gathered.data(), sets.tolerance);
             sweep(gathered.data(), first, count);
           });
         }
@@ -84,9 +108,10 @@ struct Distribute {
 template <class T>
 class RangeSums {
  public:
-  explicit RangeSums(size_t size) : size_(size), tree_(2 * size) {}
+  explicit RangeSums(size_t size) : size_(size), tree_(2 * size), onwards_(size + 1) {}
 
   void add(size_t begin, size_t end, const T& amount) {
+    if (end == size_) return onwards_[begin] += amount;
     for (begin += size_, end += size_; begin < end; begin /= 2, end /= 2) {
       if (begin & 1) tree_[begin++] += amount;
       if (end & 1) tree_[--end] += amount;
@@ -95,12 +120,14 @@ class RangeSums {
 
   const T* finish() {
     for (size_t i = 2; i < tree_.size(); ++i) tree_[i] += tree_[i / 2];
+    for (size_t i = 0; i < size_; ++i)
+      tree_[size_ + i] += onwards_[i], onwards_[i + 1] += onwards_[i];
     return tree_.data() + size_;
   }
 
  private:
   size_t size_;
-  Array<T> tree_;
+  Array<T> tree_, onwards_;
 };
 
 template <class V>
@@ -129,10 +156,11 @@ struct Condition {
     Pulse pulse;
     for (const Frozen::Level& level : diagram.levels) {
       pulse(level.width);
-      for (u32 s = 0; s < level.arity; ++s) {
+      for (size_t i = 0; i < count; ++i) steps[(first + i) * diagram.states + level.state] = 0;
+      for (u32 s = 1; s < level.arity; ++s) {
         V step{}, size{};
         const u32* child = diagram.children.data() + level.edge + s;
-        for (u32 node = level.first; s && node < level.end(); ++node, child += level.arity) {
+        for (u32 node = level.first; node < level.end(); ++node, child += level.arity) {
           if (child[-1] == child[0]) continue;
           V scale;
           step += reach[node] * rise(values[child[-1]], values[child[0]], scale);
@@ -212,26 +240,6 @@ struct Condition {
 };
 
 }  // namespace
-
-size_t first_improper(const Frozen& diagram, Sets sets, double tolerance) {
-  std::vector<u32> arities(diagram.depth());
-  for (const Frozen::Level& level : diagram.levels) arities[level.variable] = level.arity;
-  std::vector<u8> improper(sets.count);
-  share_out(sets.count, std::min(sets.threads, sets.count * diagram.states / 200000),
-            [&](auto next) {
-              for (size_t set; next(set);) {
-                const double* p = sets.rows + set * diagram.states;
-                bool proper = true;
-                for (u32 arity : arities) {
-                  double sum = 0;
-                  for (u32 s = 0; s < arity; ++s, ++p) sum += *p, proper &= *p >= 0;
-                  proper &= std::abs(sum - 1) <= tolerance;
-                }
-                improper[set] = !proper;
-              }
-            });
-  return size_t(std::ranges::find(improper, 1) - improper.begin());
-}
 
 void expect(const Frozen& diagram, Sets sets, const double* weights, double* out) {
   sweep_sets<Expect>(diagram, sets, weights, out);

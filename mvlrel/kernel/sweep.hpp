@@ -10,10 +10,9 @@ struct Sets {
   const double* rows;
   size_t count;
   size_t threads;
+  // If above 0, a variable whose entries are further than this from a distribution is an error.
+  double tolerance = 0;
 };
-
-// The first row in which a variable's entries are not a distribution, or `count`.
-size_t first_improper(const Frozen& diagram, Sets sets, double tolerance);
 
 // out[set][root]: the mean of the terminals' weights.
 void expect(const Frozen& diagram, Sets sets, const double* weights, double* out);

@@ -31,7 +31,12 @@ def rates_of(arrows: Transitions, scenario: Scenario, owner: str = "") -> Rates:
             else rate
         )
     plain = [rate.value if isinstance(rate, Jet) else rate for rate in results]
-    rates = Rates(np.stack(np.broadcast_arrays(*plain), axis=-1) if plain else np.empty(0), {}, {})
+    is_batch = any(isinstance(rate, np.ndarray) for rate in plain)
+    rates = Rates(
+        np.stack(np.broadcast_arrays(*plain), axis=-1) if is_batch else np.array(plain, float),
+        {},
+        {},
+    )
     for index, rate in enumerate(results):
         if isinstance(rate, Jet):
             _enter(rates.first, rate.first, index, len(results))

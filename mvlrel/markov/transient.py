@@ -43,11 +43,11 @@ def dense_transient(rates: Floats, initial: int, times: Floats, shared: dict[Any
         return _by_squaring(_jumps(rates, speed), initial, times * speed)
     key = ("poisson", speed, count := _steps(events, rates.shape[-1]))
     if key not in shared:
-        shared[key] = _poisson(times * speed, np.arange(count, dtype=float))
+        shared[key] = _poisson(times * speed, np.arange(count, dtype=float)).T.copy()
     visits, power = np.eye(rates.shape[-1])[[initial]], _jumps(rates, speed)
     while len(visits) < count:
         visits, power = np.concatenate([visits, visits @ power]), power @ power
-    return np.asarray(shared[key] @ visits[:count])
+    return np.asarray(visits[:count].T @ shared[key]).T
 
 
 def _by_squaring(jumps: Floats, initial: int, events: Floats) -> Floats:

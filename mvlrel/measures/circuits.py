@@ -1,5 +1,6 @@
 """What a circuit's outputs do, and how much each input and gate matters to them."""
 
+import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -12,8 +13,10 @@ from mvlrel.diagram.sweeps import expect_roots, step_changes
 from mvlrel.errors import LimitError, ModelError
 from mvlrel.exact import Floats
 from mvlrel.kernel import _native
+from mvlrel.kernel.limits import limits, memory
 from mvlrel.model.circuit import Circuit
 from mvlrel.model.expression import Expression
+from mvlrel.model.structures import xor
 from mvlrel.table import Table
 
 GATES_AT_ONCE = 512
@@ -25,8 +28,8 @@ def _checked(circuit: object) -> Circuit:
     return circuit
 
 
-def _built(circuit: Circuit, roots: Sequence[Expression]) -> Diagram:
-    return build(roots, list(circuit._sources.values()))
+def _built(circuit: Circuit, roots: Sequence[Expression], order: Sequence[str] = ()) -> Diagram:
+    return build(roots, list(circuit._sources.values()), None, order)
 
 
 def _row(circuit: Circuit) -> Floats:
@@ -79,26 +82,39 @@ def _example(diagram: Diagram, root: int, radix: int) -> str | None:
     return None if states is None else (" " * (radix > 10)).join(map(str, states))
 
 
+def _shared_order(circuit: Circuit) -> list[str]:
+    """An error can reach several outputs, so the order should suit them all at once."""
+    outputs = [circuit._signals[name] for name in circuit.outputs]
+    order = _built(circuit, outputs).order
+    with contextlib.suppress(LimitError), limits(min(memory(), 2**26)):
+        return _built(circuit, [xor([output >= 1 for output in outputs])]).order
+    return order
+
+
 def _tests(
-    circuit: Circuit, propagation: Propagation, gates: list[str]
+    circuit: Circuit, conditions: list[list[Expression]], order: list[str]
 ) -> Iterator[tuple[Floats, list[str | None]]]:
     """For each gate: its observability and detection probabilities, and its test vectors."""
-    roots = [root for gate in gates for root in propagation.conditions(gate)]
+    roots, half = [root for own in conditions for root in own], len(conditions) // 2
     try:
-        diagram = _built(circuit, roots)
+        # A few gates that do not fit under the shared order are worth an order of their own.
+        with limits(min(memory(), 2**19 * max(len(conditions), 64)) if order else memory()):
+            diagram = _built(circuit, roots, order)
     except LimitError:
-        if len(gates) == 1:
+        if not order:
             raise
     else:
         chances, tops = expect_roots(diagram, _row(circuit), 1), diagram._frozen.roots
         for start in range(0, len(roots), step := circuit.radix + 1):
-            yield (
-                chances[start : start + step],
-                [_example(diagram, top, circuit.radix) for top in tops[start + 1 : start + step]],
-            )
+            tests = [
+                _example(diagram, top, circuit.radix) for top in tops[start + 1 : start + step]
+            ]
+            yield chances[start : start + step], tests
         return
-    yield from _tests(circuit, propagation, gates[: len(gates) // 2])
-    yield from _tests(circuit, propagation, gates[len(gates) // 2 :])
+    for some in (
+        [conditions[:half], conditions[half:]] if half > 4 else [[own] for own in conditions]
+    ):
+        yield from _tests(circuit, some, order if half > 4 else [])
 
 
 def gate_criticality(circuit: Circuit) -> Table:
@@ -110,12 +126,12 @@ def gate_criticality(circuit: Circuit) -> Table:
     propagation, gates = Propagation(_checked(circuit)), circuit._order[::-1]
     if not gates:
         raise ModelError("the circuit has no gates")
-    # A circuit whose own outputs do not fit should fail once, not once for each halving.
-    output_probabilities(circuit)
+    order = _shared_order(circuit)
     found: dict[str, tuple[Floats, list[str | None]]] = {}
     for start in range(0, len(gates), GATES_AT_ONCE):
         some = gates[start : start + GATES_AT_ONCE]
-        found.update(zip(some, _tests(circuit, propagation, some), strict=True))
+        conditions = [propagation.conditions(gate) for gate in some]
+        found.update(zip(some, _tests(circuit, conditions, order), strict=True))
         _native.report_progress(len(found), len(gates))
     chances, tests = zip(*(found[gate] for gate in circuit._gates), strict=True)
     values = range(circuit.radix)

@@ -20,7 +20,7 @@ def conditionals(system: System, demand: DemandLike = None) -> Table:
     layout = given.layout
     works, fails = np.minimum(given.works[0], 1), np.minimum(given.fails[0], 1)
     columns = {
-        "component": layout.names[layout.owner],
+        "component": layout.names.repeat(layout.sizes),
         "state": layout.state.copy(),
         "value": layout.values.copy(),
         "probability": given.probability[0].copy(),

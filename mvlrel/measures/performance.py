@@ -9,7 +9,7 @@ from mvlrel.diagram.sweeps import distribute
 from mvlrel.errors import ModelError
 from mvlrel.exact import Exact, Floats, plain
 from mvlrel.measures.dependent import Dependent
-from mvlrel.measures.sets import Sets, rows_of
+from mvlrel.measures.sets import Sets, expect_sets
 from mvlrel.model.demand import Demand, DemandLike, DemandProfile
 from mvlrel.model.values import Values
 from mvlrel.table import Table
@@ -26,7 +26,7 @@ def _side(system: System, demand: DemandLike, sets: Sets | None, works: bool) ->
     side = question.up if works else question.down
     if sets is None:
         return min(question.expect(system._rows, side).item(), 1.0)
-    return np.minimum(question.expect(rows_of(system, question.diagram, sets), side), 1)
+    return np.minimum(expect_sets(system, question, side, sets), 1)
 
 
 def sides_of(system: System, demand: DemandLike, rows: Floats) -> Floats:
@@ -34,7 +34,11 @@ def sides_of(system: System, demand: DemandLike, rows: Floats) -> Floats:
     if system._independent._condition is not None:
         return np.minimum(Dependent(system, demand, None, rows).joint([]), 1)
     question = system._independent._question(demand)
-    return np.minimum(np.stack([question.expect(rows, side) for side in question[1:]], axis=1), 1)
+    fails = np.minimum(question.expect(rows, question.down), 1)
+    works, small = 1 - fails, fails > 0.999
+    # Only a small availability would lose digits by subtraction, so only that gets its own sweep.
+    works[small] = question.expect(rows[small], question.up)
+    return np.stack([works, fails], axis=1)
 
 
 @overload

@@ -48,7 +48,7 @@ class Counter:
         reserve(100 * (len(self.levels) + 1) * sum(len(part._data) for part in self.watched))
         widest = max([len(self.chances), *(8 * len(node._args) for node in walk(self.roots)), 1])
         return run_chunks(
-            self, _added, samples, max(256, min(2**16, 2**25 // widest)), seed, executor
+            self, _added, samples, max(256, min(2**16, 2**27 // widest)), seed, executor
         )
 
 
@@ -60,9 +60,12 @@ def _draw(rng: np.random.Generator, size: int, chances: Floats) -> Array:
     # Where one state nearly always holds, only the exceptions need random numbers.
     states = np.full(size, usual, kind)
     if count := rng.binomial(size, others.sum()):
-        states[rng.choice(size, count, replace=False, shuffle=False)] = rng.choice(
-            len(chances), count, p=others / others.sum()
+        rare = (
+            1 - usual
+            if len(chances) == 2
+            else rng.choice(len(chances), count, p=others / others.sum())
         )
+        states[rng.choice(size, count, replace=False, shuffle=False)] = rare
     return states
 
 

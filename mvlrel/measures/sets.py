@@ -7,16 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mvlrel.compiler.system import System
-from mvlrel.diagram.diagram import Diagram
-from mvlrel.diagram.sweeps import first_improper
+from mvlrel.diagram.sweeps import Question
 from mvlrel.errors import ModelError
 from mvlrel.exact import Floats
-from mvlrel.model.checks import TOLERANCE, distribution
+from mvlrel.model.checks import TOLERANCE
 
 Sets: TypeAlias = Mapping[Any, ArrayLike] | ArrayLike
 
 
-def rows_of(system: System, diagram: Diagram, sets: Sets) -> Floats:
+def expect_sets(system: System, question: Question, side: Floats, sets: Sets) -> Floats:
     layout = system._layout
     rows = _replaced(system, sets) if isinstance(sets, Mapping) else _floats(sets)
     if rows.ndim == 3 and rows.shape[1] == len(layout.sizes) and all(layout.sizes == rows.shape[2]):
@@ -26,14 +25,17 @@ def rows_of(system: System, diagram: Diagram, sets: Sets) -> Floats:
             f"the probabilities have the shape {rows.shape}; give (sets, components, states), "
             f"(sets, {layout.total}), or a mapping from components to (sets, states)"
         )
-    bad = first_improper(diagram, rows, TOLERANCE)
-    if bad < len(rows):
-        for index, name in enumerate(layout.names):
-            try:
-                distribution(rows[bad, layout.span(index)], name)
-            except ModelError as error:
-                raise ModelError(f"in set {bad}, {error.message.split(';')[0]}") from None
-    return rows
+    if system._kept is not None and rows[:, ~system._kept].any():
+        raise ModelError("a set gives probability to a state that the restriction rules out")
+    try:
+        return question.expect(rows, side, TOLERANCE)
+    except ValueError:
+        is_proper = (abs(layout.sum(rows) - 1) <= TOLERANCE) & (layout.sum(rows < 0) == 0)
+        bad, index = np.unravel_index(is_proper.argmin(), is_proper.shape)
+        raise ModelError(
+            f'in set {bad}, "{layout.names[index]}" has {rows[bad, layout.span(int(index))].tolist()}, '
+            "but probabilities must not be negative, and must add up to 1"
+        ) from None
 
 
 def _floats(values: Any) -> Floats:

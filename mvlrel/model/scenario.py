@@ -45,9 +45,13 @@ class Scenario:
 
     def rate(self, formula: Formula, name: str) -> Any:
         """A value that cannot be negative. If it names no parameter, it is one, called `name`."""
-        value = self.value(formula)
+        value = np.float64(formula.data) if formula.op == "number" else self.value(formula)
         plain = value.value if isinstance(value, Jet) else value
-        if not np.all((plain >= 0) & (plain < np.inf)):
+        if not (
+            0 <= plain < np.inf
+            if isinstance(plain, float)
+            else np.all((plain >= 0) & (plain < np.inf))
+        ):
             raise ModelError(f"{name} is {np.min(plain):g}, but must be finite and not negative")
         if self.differentiate and not parameter_names(formula):
             value = self.known[name] = Jet(plain, {name: 1.0}, {})

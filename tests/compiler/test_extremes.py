@@ -154,3 +154,13 @@ def test_shared_gates_under_the_race_match_a_truth_table(seed):
         <= pool[-1][1].mean()
         <= bounds["availability_upper_bound"] + 1e-12
     )
+
+
+@pytest.mark.parametrize("count", [1, 20])
+@pytest.mark.parametrize("bad", [[0.5, 0.6], [-0.5, 1.5], [np.nan, 1]])
+def test_bad_sets_are_named(bad, count):
+    system = mv.compile(mv.series(units(3, 0.1)))
+    with pytest.raises(mv.ModelError, match=f'in set {count - 1}, "u1"'):
+        mv.availability(system, probabilities={"u1": [[0.5, 0.5]] * (count - 1) + [bad]})
+    with pytest.raises(mv.ModelError, match="rules out"):
+        mv.availability(mv.restrict(system, "u1 == 1"), probabilities={"u1": [0.5, 0.5]})
