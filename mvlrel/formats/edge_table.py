@@ -6,8 +6,8 @@ from typing import Any
 
 from mvlrel.errors import ModelError
 from mvlrel.formats.graphs import as_flag, graph_model
+from mvlrel.formats.network_section import resolved
 from mvlrel.formats.options import Options
-from mvlrel.formats.sections import resolved
 from mvlrel.formats.sheet import Row, Sheet, heading
 from mvlrel.formats.tables import NUMBER_COLUMNS, component_from
 from mvlrel.model.expression import Expression
@@ -49,6 +49,14 @@ def add_edges(
                     if first.text(c)
                 }
                 edge |= {"capacity": first.number(capacity)} if first.text(capacity) else {}
+                if (
+                    builder.is_flow
+                    and capacity in sheet.columns
+                    and not edge["perfect"]
+                    and edge.get("component") not in names
+                ):
+                    # An empty cell must not pass for a capacity of 1.
+                    edge["capacity"] = first.number(capacity)
                 edge = dict(resolved(edge, names)) if names else edge
             builder.add_edge(edge)
 

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from mvlrel.errors import ModelError, listed
 from mvlrel.formats.options import Options
 from mvlrel.formats.text import located
+from mvlrel.model.collector import collector_paused
 from mvlrel.model.model import as_time
 from mvlrel.table.files import write_whole
 
@@ -75,7 +76,7 @@ def load(
         capacity,
         dont_care,
     )
-    with located(path):
+    with located(path), collector_paused():
         for name, value in asdict(options).items():
             if value is not None and name not in (*accepted, "normalize", "time"):
                 raise ModelError(f"--{name.replace('_', '-')} does not apply to this kind of file")

@@ -1,10 +1,12 @@
 """Reads mvlrel's own model file, in TOML or JSON."""
 
+import re
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from mvlrel.errors import ModelError, unknown
-from mvlrel.formats import sections
+from mvlrel.formats.dependence_sections import dependencies
 from mvlrel.formats.document import Section, read_document
 from mvlrel.formats.options import Options
 from mvlrel.model.component import SOURCES, Component
@@ -35,11 +37,23 @@ def read(path: Path, options: Options) -> Any:
         with file.at("format"):
             raise ModelError(f"this version reads format {FORMAT} only; upgrade mvlrel")
     file.allow(_KEYS)
-    for key, reader in (("markov", sections.chain), ("circuit", sections.circuit)):
-        if key in file:
-            file.allow(("format", "name", key))
-            return reader(file.section(key), file.get("name", str, ""))
+    if not file.data.keys() & {"network", "networks"}:
+        for option in ("terminals", "edge_reliability", "node_reliability"):
+            if getattr(options, option) is not None:
+                raise ModelError(
+                    f"it has no network, so --{option.replace('_', '-')} does not apply"
+                )
+    if "markov" in file and options.top is not None:
+        raise ModelError("--top does not apply to a chain")
+    for key in file.data.keys() & {"markov", "circuit"}:
+        file.allow(("format", "name", key))
+        return _section(key).read(file.section(key), file.get("name", str, ""))
     return _Reader(file, options).model()
+
+
+def _section(key: str) -> Any:
+    """Its reader, which is loaded only for a file that needs it."""
+    return import_module(f"mvlrel.formats.{key}_section")
 
 
 class _Reader:
@@ -76,7 +90,7 @@ class _Reader:
             demand=self._demand(),
             parameters=self.parameters,
             time=file.data.get("time") if self.options.time is None else self.options.time,
-            dependencies=sections.dependencies(file, [c.name for c in self.components]),
+            dependencies=dependencies(file, [c.name for c in self.components]),
         )
 
     def _add(self, section: Section, name: str, value: Expression) -> None:
@@ -150,7 +164,7 @@ class _Reader:
             name: self._text(home, name) for name, home in homes.items() if name not in networks
         }
         uses = {
-            name: sections.network_uses(home.section(name))
+            name: _section("network").uses(home.section(name))
             if name in networks
             else names_in(texts[name][0])
             for name, home in homes.items()
@@ -161,7 +175,10 @@ class _Reader:
             with homes[name].at(name, element=f'"{name}"'):
                 if name in networks:
                     value = block(
-                        name, sections.network(homes[name].section(name), self.names, self.options)
+                        name,
+                        _section("network").read(
+                            homes[name].section(name), self.names, self.options
+                        ),
                     )
                 else:
                     value = block(
@@ -178,9 +195,10 @@ class _Reader:
         return fields.get("expression", str), fields.get("label", str, "")
 
     def _demand(self) -> Demand | None:
-        if isinstance(self.file.data.get("demand"), str):
+        given = self.file.data.get("demand")
+        if isinstance(given, str) and not re.fullmatch(r"[-+\d.eE]+", given):
             from mvlrel.formats.tables import read_demand
 
             return read_demand(self.file.file("demand"))
         with self.file.at("demand"):
-            return as_demand(self.file.data.get("demand"))
+            return as_demand(given)

@@ -50,8 +50,8 @@ class Netlist:
     def circuit(self, name: str = "") -> Circuit:
         if self.stored:
             notify(
-                f"{self.path}: {len(self.stored)} flip-flops were cut, so what they hold is an input "
-                f"and what they receive an output: {listed(self.stored)}"
+                f"{self.path}: each flip-flop was cut, so what it holds is an input and what it "
+                f"receives an output: {listed(self.stored)}"
             )
         return Circuit(
             [*self.inputs, *self.stored], self.gates, [*self.outputs, *self.stored.values()],

@@ -68,6 +68,11 @@ class Sheet:
         ]
         if not self.rows:
             raise ModelError("the table has no rows", str(self.path))
+        last = self.rows[-1]
+        if len(self.rows) > 1 and next(filter(None, last.cells)).casefold() in ("total", "sum"):
+            raise ModelError(
+                "this looks like a row of totals; remove it", str(self.path), last.line
+            )
         for row in self.rows:
             if any(row.cells[len(headers) :]):
                 message = (
@@ -94,7 +99,7 @@ class Sheet:
         if self._marks is None:
             cells = (cell for row in self.rows for cell in row.cells if not _EITHER.fullmatch(cell))
             self._marks = {match[1] for cell in cells if (match := _DECIMAL.fullmatch(cell))}
-        if "." in text and "," not in self._marks and (self._marks or not self._continental):
+        if "." in text and "," not in self._marks and not self._continental:
             return "."
         if len(self._marks) != 1:
             raise ModelError(
@@ -102,10 +107,11 @@ class Sheet:
                 "a thousands separator; write it without the separator, or with a fourth decimal"
             )
         [mark] = self._marks
-        if mark not in text:
-            notify(
-                f'{self.path}: numbers like "1{text[-4]}000" were read as thousands, since other cells have "{mark}" for decimals'
-            )
+        reading = "decimals" if mark in text else "thousands"
+        notify(
+            f'{self.path}: numbers like "1{text[-4]}000" were read as {reading}, since other cells '
+            f'have "{mark}" for decimals'
+        )
         return mark
 
 

@@ -41,7 +41,7 @@ def read_components(path: Path, normalize: bool = False) -> list[Component]:
 def component_from(name: str, rows: list[Row], normalize: bool) -> Component:
     first = rows[0]
     with first.place:
-        if first.text("probability"):
+        if any(row.text("probability") for row in rows):
             fields = _by_state(name, rows)
         elif len(rows) > 1:
             raise ModelError(f'"{name}" is defined twice; remove one', line=rows[1].line)

@@ -117,6 +117,8 @@ def test_a_workbook(write, tmp_path):
         ("component,reliability\npump,0,98", ":2: this row has more cells"),
         ("component,reliability\npump,0.9\npump,0.8", ':3: "pump" is defined twice'),
         ("component,reliability\npump,high", ":2: .*must be a number"),
+        ("component,reliability\npump,0.9\nTotal,0.9", ":3: .*row of totals"),
+        ("component,value,probability\npump,0,\npump,1,1", ':2: the column "probability" is empty'),
         ("name,reliability\npump,0.9", "no header row"),
     ],
 )
@@ -163,3 +165,14 @@ def test_a_deep_shared_structure_is_saved_in_linear_size(tmp_path):
         node = (node & mv.Component(f"x{i}", reliability=0.99)) | (node & a)
     mv.save(node, tmp_path / "m.toml")
     assert mv.availability(mv.compile(mv.load(tmp_path / "m.toml"))) == close(0.5)
+
+
+def test_a_doubtful_number_or_an_empty_capacity_is_never_silent(write):
+    path, options = (
+        write("e.csv", "from;to;capacity;reliability\ns;t;1.500;0.5"),
+        {"terminals": "s,t", "capacity": "capacity"},
+    )
+    with pytest.warns(mv.Notice, match="read as decimals"):
+        assert mv.load(path, **options).components[0].values == (0, 1.5)
+    with pytest.raises(mv.ModelError, match='"capacity" is empty'):
+        mv.load(write("e.csv", "from,to,capacity,reliability\ns,t,,0.5"), **options)
