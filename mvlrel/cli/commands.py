@@ -302,15 +302,9 @@ def draw(r: Request) -> Any:
     if r.change:
         from mvlrel.views.draw import draw_derivative
 
-        title = f"Where {', '.join(f'{n}: {c}' for n, c in r.change)} makes the system's level go {r.options.system}"
-        return draw_derivative(
-            r.system,
-            _derivative(r),
-            title.replace("go falls", "fall").replace("go rises", "rise"),
-            r.weights,
-            r.path,
-            r.depth,
-        )
+        moves = ", ".join(f"{name} {change}" for name, change in r.change)
+        title = f"Derivative for {moves}; system {r.options.system}".replace(":", " \u2192 ")
+        return draw_derivative(r.system, _derivative(r), title, r.weights, r.path, r.depth)
     return mv.draw(
         r.source,
         r.view,

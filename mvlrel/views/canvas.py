@@ -111,7 +111,8 @@ class Canvas:
         self._corners += [(x - size[0] / 2, y - size[1] / 2), (x + size[0] / 2, y + size[1] / 2)]
         fixed = {
             "shape": "box",
-            "fixedsize": "true",
+            "fixedsize": "shape",
+            "margin": "0",
             "width": f"{size[0] / 72:.3f}",
             "height": f"{size[1] / 72:.3f}",
         }
@@ -149,8 +150,8 @@ class Canvas:
                 shape="plaintext",
             )
             xs, ys = zip(*self._corners, strict=True)
-        self.drawing.graph_attr.update(
-            _background=" ".join(self._ops),
-            bb=f"{min(xs):.1f},{-max(ys):.1f},{max(xs):.1f},{-min(ys):.1f}",
-        )
+        self.drawing.graph_attr["bb"] = f"{min(xs):.1f},{-max(ys):.1f},{max(xs):.1f},{-min(ys):.1f}"
+        # DOT limits the length of one string, but joins any number of them.
+        paths = "\n\t\t+ ".join(f'"{op} "' for op in self._ops or [""])
+        self.drawing.body.append(f"\t_background={paths}\n")
         return self.drawing

@@ -140,6 +140,8 @@ def decision_diagram(
                 width="0.4",
                 **look,
             )
+        for left, right in itertools.pairwise(["r", *(f"t{index}" for index in range(len(boxes)))]):
+            row.edge(left, right, style="invis")
         if "more" in key.values():
             row.node(
                 "more",

@@ -1,8 +1,11 @@
 """A graphviz object that renders without the `dot` program."""
 
+import os
 import textwrap
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -39,10 +42,23 @@ def wrapped(name: str, width: int = 18, most: int = 4) -> list[str]:
     )
 
 
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Graphviz's font library complains of newer system settings, straight to the descriptor."""
+    with _lock, warnings.catch_warnings(action="ignore"), open(os.devnull, "wb") as sink:
+        saved = os.dup(2)
+        try:
+            os.dup2(sink.fileno(), 2)
+            yield
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
+
+
 def laid_out(source: str, engine: str) -> Any:
     import pygraphviz
 
-    with _lock, warnings.catch_warnings(action="ignore"):
+    with _quietly():
         graph = pygraphviz.AGraph(string=source)
         graph.layout(engine)
     return graph
@@ -59,7 +75,7 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
     def _rendered(self, kind: str) -> bytes:
         import pygraphviz
 
-        with _lock, warnings.catch_warnings(action="ignore"):
+        with _quietly():
             try:
                 graph = pygraphviz.AGraph(string=self.source)
                 if kind == "png" and "dpi" not in self.graph_attr:

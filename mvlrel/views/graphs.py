@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import networkx
 import numpy as np
 
 from mvlrel.exact import plain
@@ -10,7 +11,7 @@ from mvlrel.model.expression import Expression
 from mvlrel.model.network import Network
 from mvlrel.model.values import Values
 from mvlrel.table.display import cell
-from mvlrel.views.drawing import PAPER, Drawing, new_drawing, text, wrapped
+from mvlrel.views.drawing import MUTED, PAPER, Drawing, new_drawing, text, wrapped
 from mvlrel.views.outline import components_in
 from mvlrel.views.style import FAILED, WORKING, Shading, caption
 
@@ -19,8 +20,6 @@ def _nearest(
     start: int, edges: Sequence[tuple[int, int]], depth: int | None, most: int
 ) -> set[int]:
     """The nodes within `depth` edges of the start, as far as there is room for their edges."""
-    import networkx
-
     graph = networkx.MultiGraph(edges)
     graph.add_node(start)
     if depth is None and len(edges) <= most:
@@ -148,9 +147,17 @@ def chain(source: MarkovChain, depth: int | None) -> Drawing:
             peripheries=str(1 + (index == source._initial)),
             height="0.4",
         )
+    # Columns by distance from the start, so that failures run right and repairs run back.
+    far = networkx.single_source_shortest_path_length(
+        networkx.DiGraph([(source._initial, source._initial), *pairs]), source._initial
+    )
     for (u, v), rate in zip(pairs, arrows.rates, strict=True):
         if u in shown and v in shown:
-            drawing.edge(f"s{u}", f"s{v}", text(*wrapped(str(arrows.formulas[rate]), 20, 2)))
+            speed = text(*wrapped(str(arrows.formulas[rate]), 20, 2))
+            if far.get(v, 0) < far.get(u, 0):
+                drawing.edge(f"s{v}", f"s{u}", speed, dir="back", color=MUTED, fontcolor=MUTED)
+            else:
+                drawing.edge(f"s{u}", f"s{v}", speed)
     notes = [
         "Up states are blue and rounded, down states orange and square. The start has a double outline."
     ]

@@ -18,7 +18,7 @@ class _Symbols:
     def __init__(self, circuit: Circuit, outputs: Sequence[str], depth: int | None) -> None:
         self.gates: dict[Any, tuple[Logic, list[Any]]] = {}
         self.leaves: dict[Any, tuple[str, bool]] = {}
-        most, wires = (60, 150) if depth is None else (250, 600)
+        most, wires = (30, 70) if depth is None else (250, 600)
         queue: list[tuple[Any, Any, int]] = [(name, name, 0) for name in outputs]
         for key, item, level in queue:
             if key in self.gates or key in self.leaves:
@@ -64,7 +64,7 @@ def netlist(
     sketch = new_drawing(rankdir="LR", nodesep="0.32", ranksep="0.55", nslimit="20")
     sketch.edge_attr["arrowhead"] = "none"
     for key, (gate, keys) in symbols.gates.items():
-        pins = "|".join(f"<p{pin}>" for pin in range(len(keys)))
+        pins = "|".join(f" <p{pin}> " for pin in range(len(keys)))
         sketch.node(
             ids[key],
             pins,
@@ -127,7 +127,7 @@ def _gate(canvas: Canvas, radix: int, gate: Logic, name: str, at: Point, shading
     if gate.kind in INVERTED:
         canvas.circle(x + WIDTH / 2 + 3, y, 3)
     words = (
-        {"and": "min", "or": "max", "xor": f"+{radix}", "buf": ""}
+        {"and": "min", "or": "max", "xor": "sum", "buf": ""}
         if radix > 2
         else dict.fromkeys(OUTLINES, "")
     )

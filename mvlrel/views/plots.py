@@ -15,7 +15,7 @@ from mvlrel.table.display import cell
 from mvlrel.table.files import write_whole
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
-BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#999999"
+BLUE, ORANGE = "#0072b2", "#d55e00"
 CYCLE = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#f0e442")
 MOST = 25
 

@@ -47,6 +47,11 @@ def report(
             else sections.of_system(prepare(source).at(time))
         )
     indices = {name: index for index, name in enumerate(contents.names)}
+    said: set[str] = set()
+    for _, body in contents.sections:
+        if isinstance(body, Table):
+            body.notes = [note for note in body.notes if note not in said]
+            said.update(body.notes)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("mvlrel.views"),
         autoescape=True,

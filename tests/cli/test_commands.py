@@ -1,0 +1,182 @@
+import os
+import pty
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import mvlrel as mv
+from mvlrel.cli.commands import COMMANDS
+from tests.close import close
+from tests.places import EXAMPLES
+
+PROGRAM = [sys.executable, "-m", "mvlrel"]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "work")
+    monkeypatch.chdir(tmp_path / "work")
+    return tmp_path / "work"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_example_in_the_help_runs(name, run, folder):
+    assert COMMANDS[name].example in run(name, "--help").out
+    assert run(name, *shlex.split(COMMANDS[name].example)).status == 0, run.err
+
+
+def test_analyze_by_hand(run, folder):
+    pumps = 1 - 0.02**2 - 2 * 0.02 * 0.08
+    result = run.json("analyze", "cooling.toml")
+    assert result["summary"]["availability"] == close(pumps * 0.999 * (1 - 1e-9))
+    assert result["rows"][0] == {"component": "valve", "birnbaum": close(pumps * (1 - 1e-9))}
+    profile = run.json("analyze", "cooling.toml", "--demand", "50:3,100:1")["summary"]
+    assert profile["expected_hours_short"] == close(
+        4 - (3 * (1 - 0.02**2) + pumps) * 0.999 * (1 - 1e-9)
+    )
+    restricted = run.json(
+        "restrict", "cooling.toml", "--where", "pump_a == 'slow'", "--where", "valve>0"
+    )
+    assert restricted["summary"]["availability"] == close(0.98 * (1 - 1e-9))
+
+
+def test_a_derivative_lists_its_vectors(run, folder):
+    result = run.json("derivative", "two_of_three.toml", "--change", "x1=0:2", "--system", "0:1")
+    assert result["summary"] == {"count": 2, "probability": close(0.4 * 0.2 + 0.5 * 0.2)}
+    assert sorted(result["rows"], key=str) == [{"x2": 0, "x3": 1}, {"x2": 1, "x3": 0}]
+
+
+def test_infinite_and_undefined_in_json(run, write):
+    path = write(
+        "m.toml",
+        'structure = "a"\n[components]\na = { reliability = 1 }\nb = { reliability = 0.5 }',
+    )
+    rows = run.json("importance", path, "--measure", "risk_achievement_worth", "--ranks")["rows"]
+    assert [list(row.values()) for row in rows] == [["a", "inf", 1], ["b", None, None]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ("analyze absent.toml", 2, "absent.toml: cannot read it"),
+        ("analyze three_trains_study.py", 2, "the ending must be"),
+        (
+            "importance cooling.toml --measure raw",
+            2,
+            "risk_achievement_worth.*reliability_achievement_worth",
+        ),
+        ("restrict cooling.toml --where valve>900", 2, "no state"),
+        ("joint rts79.toml --order 12", 3, "groups of 12"),
+        ("joint cooling.toml --threshold pump_a=500", 2, "one side"),
+        ("cuts cooling.toml --limit 1e9", 3, "listed rows"),
+        ("analyze cooling.toml --demand 1,000", 2, "ambiguous"),
+        ("analyze cooling.toml --gate-error 0.1", 2, "only to a netlist"),
+        ("analyze cooling.toml --terminals all", 2, "no network"),
+        ("analyze cooling.toml --max-memory lots", 2, "not a size"),
+        ("distribution rts79.toml --max-memory 100kB", 3, "--max-memory"),
+        ("importance adder.bench", 2, "--gate-error"),
+        ("analyze ageing_plant.toml", 2, "--time"),
+        ("analyze water.toml -o water_pipes.csv", 2, "is an input"),
+        ("analyze cooling.toml -o nowhere/out.csv", 2, "folder does not exist"),
+        ("draw cooling.toml -o picture.bmp", 2, "must end in"),
+        ("example coolnig", 2, 'did you mean "cooling"'),
+    ],
+)
+def test_refusals(arguments, status, message, run, folder):
+    before = {path: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+    assert run(*arguments.split()).status == status
+    assert re.search(message, run.err)
+    assert before == {path: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def test_a_failed_write_leaves_the_old_file(write, monkeypatch):
+    path = write("out.csv", "old")
+
+    def full(self, content):
+        self.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(type(path), "write_bytes", full)
+    with pytest.raises(mv.Error, match="No space left"):
+        mv.Table({"a": [1]}).to_csv(path)
+    assert [one.read_text() for one in path.parent.iterdir()] == ["old"]
+
+
+def test_formulas_stay_text_in_csv():
+    table = mv.Table(
+        {"name": ["=cmd()", "-x", "ok"], "group": [["@a", "b"], ["c"], []], "value": [-1.5, 0, 1]}
+    )
+    assert table.to_csv().splitlines()[1:] == ["'=cmd(),'@a; b,-1.5", "'-x,c,0.0", "ok,,1.0"]
+    assert table.to_pandas()["value"].tolist() == [-1.5, 0, 1]
+
+
+def test_a_closed_pipe_ends_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    result = subprocess.run(
+        [*PROGRAM, "conditionals", EXAMPLES / "arpa.toml"], stdout=writer, stderr=subprocess.PIPE
+    )
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_a_terminal_that_is_not_utf8(write):
+    path = write("m.toml", 'structure = "泵"\ncomponents."泵".reliability = 0.5')
+    output = subprocess.check_output(
+        [*PROGRAM, "analyze", path], env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert rb"\u6cf5" in output
+
+
+def test_long_work_shows_a_bar_on_a_terminal():
+    ours, theirs = pty.openpty()
+    command = [*PROGRAM, "simulate", EXAMPLES / "arpa.toml", "--samples", "1e10"]
+    with subprocess.Popen(command, stderr=theirs, env=os.environ | {"TERM": "xterm"}) as child:
+        os.close(theirs)
+        seen = b""
+        while b"of this step" not in seen:
+            seen += os.read(ours, 4096)
+        assert child.poll() is None
+        child.kill()
+    os.close(ours)
+
+
+def test_an_example_comes_with_its_table(run, tmp_path):
+    assert "water" in run("example").out
+    assert run("example", "water", "-o", tmp_path).status == 0
+    assert run("analyze", tmp_path / "water.toml").status == 0
+    (tmp_path / "water.toml").write_text("mine")
+    assert run("example", "water", "-o", tmp_path).status == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("m.toml", 'structure = "' + "(" * 20_000 + '"', "nesting"),
+        ("m.xml", "<a>" * 300, "nested elements"),
+        (
+            "m.toml",
+            f'structure = "a"\ncomponents.a.probabilities = {[1] + [0] * 10_000}',
+            "states of",
+        ),
+        (
+            "m.toml",
+            'structure = "a"\ncomponents.a.reliability = "' + "exp(" * 200 + "1" + ")" * 200 + '"',
+            "nesting",
+        ),
+    ],
+    ids=["expression", "xml", "states", "formula"],
+)
+def test_stated_limits(name, content, message, run, write):
+    assert run("analyze", write(name, content)).status == 3
+    assert message in run.err
+
+
+def test_the_limit_on_a_files_size(run, tmp_path):
+    with open(tmp_path / "huge.toml", "wb") as file:
+        file.truncate(2**27 + 1)
+    assert run("analyze", tmp_path / "huge.toml").status == 3

@@ -1,0 +1,141 @@
+import re
+from xml.etree import ElementTree
+
+import graphviz
+import networkx as nx
+import pytest
+
+import mvlrel as mv
+from tests.places import EXAMPLES, corpus
+
+MAGIC = {"svg": b"<?xml", "png": b"\x89PNG", "pdf": b"%PDF"}
+GRAPH = "--terminals all --edge-reliability 0.9"
+HOSTILE = ['a:b "c" \\n\\', "<b>&amp;</b>", "$x^2$ {|}", "Kühlung 泵"]
+
+
+def texts(drawing):
+    svg = ElementTree.fromstring(drawing.pipe("svg"))
+    return " ".join(element.text or "" for element in svg.iter("{http://www.w3.org/2000/svg}text"))
+
+
+def draws(run, tmp_path, file, options):
+    for kind, magic in MAGIC.items():
+        assert run("draw", file, *options, "-o", tmp_path / f"x.{kind}").status == 0, run.err
+        assert (tmp_path / f"x.{kind}").read_bytes().startswith(magic)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [p for p in sorted(EXAMPLES.iterdir()) if p.suffix in (".toml", ".bench", ".v")],
+    ids=lambda p: p.name,
+)
+def test_every_example_draws(path, run, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    draws(run, tmp_path, path, ["--view", "structure"])
+    if not isinstance(source := mv.load(path), mv.MarkovChain):
+        draws(
+            run,
+            tmp_path,
+            path,
+            [
+                "--view",
+                "diagram",
+                *(["--top", source.outputs[0]] if isinstance(source, mv.Circuit) else []),
+            ],
+        )
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "aralia/baobab1.xml", "galileo/WQDN.dft", "bench/c432.bench --top 223", "blif/cu.blif --top p",
+        "pla/con1.pla --top f0", "verilog/c17.v --gate-error 0.05", f"gml/Geant2012.gml {GRAPH}", f"graphml/Rediris.graphml {GRAPH}",
+    ],
+)  # fmt: skip
+@pytest.mark.parametrize("view", ["diagram", "structure"])
+def test_a_corpus_file_of_each_format_draws(arguments, view, run, tmp_path):
+    file, *options = arguments.split()
+    draws(run, tmp_path, corpus(file), [*options, "--view", view])
+
+
+@pytest.mark.parametrize("name", HOSTILE)
+def test_names_stay_text(name, tmp_path):
+    part, other = mv.Component(name, [0.1, 0.9], states=[name, "ok"]), mv.Component("b", [0.1, 0.9])
+    system = mv.compile(mv.Model(part | other, name=name))
+    drawings = [
+        mv.draw(system),
+        mv.draw(system, "structure", color_by="birnbaum"),
+        mv.draw(mv.fault_tree(~part & ~other), "structure"),
+        mv.draw(mv.network([(name, "t", other)]), "structure"),
+        mv.draw(mv.Circuit([name], {"y": f"~`{name}`"}, ["y"])),
+        mv.draw(mv.MarkovChain([(name, "down", 1)], [name])),
+    ]
+    assert all(name in texts(drawing) for drawing in drawings)
+    assert "<b>" not in mv.report(system) + mv.analyze(system)._repr_html_().replace("<p><b>", "")
+
+
+def test_edges_to_one_child_are_merged_and_named():
+    pump = mv.Component("pump", [0.1, 0.2, 0.3, 0.4], states=["off", "slow", "half", "full"])
+    drawing = mv.draw(mv.compile(pump), demand=1, path={"pump": "half"})
+    assert isinstance(drawing, graphviz.Digraph)
+    assert "slow\u2013full" in texts(drawing)
+    drawing.node_attr["fontname"] = "Courier"
+    assert b"Courier" in drawing.pipe("svg")
+
+
+def test_large_models_are_folded_and_say_so():
+    parts = [mv.Component(f"x{i}", reliability=0.9) for i in range(3000)]
+    system = mv.compile(
+        mv.series(mv.block(f"b{i}", mv.parallel(parts[i : i + 20])) for i in range(0, 3000, 20))
+    )
+    assert "of 3,000 rows" in texts(mv.draw(system))
+    assert "top 3 of" in texts(mv.draw(system, depth=3))
+    assert re.search("120 more.*folded|folded.*120 more", texts(mv.draw(system, "structure")))
+    assert "x2999" in texts(mv.draw(system, "structure", top="b2980"))
+    assert "of 900 nodes" in texts(
+        mv.draw(mv.network(nx.grid_2d_graph(30, 30), edge_reliability=0.9), "structure")
+    )
+
+
+def test_values_show_themselves_in_a_notebook():
+    model = mv.load(EXAMPLES / "cooling.toml")
+    system = mv.compile(model)
+    shown = [
+        model,
+        system,
+        system.diagram,
+        mv.load(EXAMPLES / "adder.bench"),
+        mv.load(EXAMPLES / "three_state_chain.toml"),
+    ]
+    assert all("<svg" in one._repr_svg_() for one in shown)
+    assert "<svg" in mv.draw(system)._repr_mimebundle_()["image/svg+xml"]
+    graph = model.to_networkx()
+    assert nx.ancestors(graph, graph.graph["root"]) > {"pump_a", "valve"}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "analyze cooling.toml", "importance three_trains.toml", "joint bridge.toml", "joint bridge.toml --order 3",
+        "distribution cooling.toml", "dri bridge.toml", "circuit adder.bench --gates", "markov three_state_chain.toml",
+        "curve ageing_plant.toml --times 0:9000 --measure birnbaum", "uncertainty ageing_plant.toml --times 0:9000:4 --samples 50",
+    ],
+)  # fmt: skip
+def test_commands_plot(arguments, run, tmp_path):
+    command, file, *options = arguments.split()
+    assert run(command, EXAMPLES / file, *options, "--plot", tmp_path / "plot.png").status == 0, (
+        run.err
+    )
+    assert (tmp_path / "plot.png").read_bytes().startswith(MAGIC["png"])
+
+
+def test_a_plot_takes_and_returns_its_axes():
+    from matplotlib.figure import Figure
+
+    ax, parts = (
+        Figure().subplots(),
+        [mv.Component(name, reliability=p) for name, p in (("$\\bad{$", 0.5), ("b", 0.9))],
+    )
+    assert mv.plot_importance(mv.importance(mv.compile(mv.series(parts))), ax=ax) is ax
+    assert [bar.get_width() for bar in ax.patches] == [0.9, 0.5]
+    ax.figure.draw_without_rendering()
