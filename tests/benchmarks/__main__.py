@@ -1,0 +1,40 @@
+"""`make bench`, or `make bench ONLY="trees queens"`."""
+
+import importlib.util
+import platform
+import shutil
+import subprocess
+import sys
+
+from tests.benchmarks import budgets, logic, multistate, networks, trees
+from tests.benchmarks.harness import CORES, Missing
+
+PEERS = {"relibmss": "relibmss==0.21.*", "graphillion": "graphillion==2.1", "oxidd": "oxidd"}
+PARTS = {
+    "multistate": multistate.run,
+    "trees": trees.run,
+    "hardest": trees.run_hardest,
+    "reports": trees.run_reports,
+    "netlists": logic.run,
+    "queens": logic.run_queens,
+    "networks": networks.run,
+    "flows": networks.run_flows,
+    "budgets": budgets.run,
+    "scaling": budgets.run_scaling,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"unknown parts {sorted(unknown)}; choose from {list(PARTS)}")
+    for module, requirement in PEERS.items():
+        if not importlib.util.find_spec(module):
+            subprocess.call([sys.executable, "-m", "pip", "install", "--quiet", requirement])
+    if not shutil.which("scram") and shutil.which("apt-get"):
+        subprocess.call("apt-get update -qq && apt-get install -y -qq scram", shell=True)
+    importlib.invalidate_caches()
+    print(f"{platform.machine()}, {CORES} cores, Python {platform.python_version()}\n")
+    for name in sys.argv[1:] or PARTS:
+        try:
+            PARTS[name]()
+        except Missing as reason:
+            print(f"{name} was not run: {reason}.\n")

@@ -1,0 +1,159 @@
+"""The Aralia fault trees, beside SCRAM."""
+
+import csv
+import os
+import shutil
+import subprocess
+import time
+from xml.etree import ElementTree
+
+import mvlrel as mv
+from tests.benchmarks.harness import (
+    CORPUS,
+    Missing,
+    Timing,
+    apart,
+    comparison,
+    need,
+    same,
+    show,
+    show_budget,
+    show_ratios,
+    timed,
+)
+from tests.places import SHARED
+
+SCRAM = ["scram", "--bdd", "--probability", "1", "--no-indent"]
+PATIENCE = 20
+
+
+def scram(name, *options, runs=3):
+    """A run that it does not finish counts as the patience, which favours it."""
+    best = None
+    for _ in range(runs):
+        start = time.perf_counter()
+        child = subprocess.Popen(
+            ["timeout", str(PATIENCE), *SCRAM, *options, "-o", os.devnull, path(name)]
+        )
+        usage = os.wait4(child.pid, 0)[2]
+        best = min(
+            filter(None, [best, Timing(time.perf_counter() - start, usage.ru_maxrss / 1024, None)])
+        )
+        if best.seconds > 3:
+            break
+    return best
+
+
+def path(name):
+    return CORPUS / "aralia" / f"{name}.xml"
+
+
+def ours(name):
+    def with_importance():
+        system = mv.compile(mv.load(path(name)))
+        return mv.importance(system, "all")["birnbaum"]
+
+    return timed(lambda: mv.unavailability(mv.compile(mv.load(path(name))))), timed(with_importance)
+
+
+def solved():
+    need(SHARED / "reference/aralia.csv")
+    return [
+        row
+        for row in csv.DictReader((SHARED / "reference/aralia.csv").read_text().splitlines())
+        if row["top_probability"]
+    ]
+
+
+def run():
+    rows, ratios, important, shares = solved(), [], [], []
+    if not shutil.which("scram"):
+        raise Missing("scram is missing; install Debian's package of that name")
+    idle = scram("das9205", "--validate", runs=9)
+    for row in rows:
+        name, own = row["name"], apart(ours, row["name"])
+        same(own[0].answer, float(row["top_probability"]), floor=0)
+        shares.append(
+            {
+                "case": name,
+                "probability s": own[0].seconds,
+                "all importance s": own[1].seconds,
+                "ratio": own[1].seconds / own[0].seconds,
+            }
+        )
+        if float(row["scram_probability_cpu_s"]) <= 0.1:
+            continue
+        report = ElementTree.fromstring(subprocess.check_output([*SCRAM, "-l", "1", path(name)]))
+        same(own[0].answer, float(report.find(".//sum-of-products").get("probability")), 1e-5)
+        peers = (
+            scram(name, "-l", "1"),
+            scram(name, "--importance", "1", "-l", row["scram_importance_limit_order"]),
+        )
+        for table, peer, mine, alone in zip(
+            (ratios, important), peers, own, apart(ours, name, threads=1), strict=True
+        ):
+            table.append(
+                comparison(
+                    name,
+                    Timing(
+                        peer.seconds - idle.seconds, max(peer.megabytes - idle.megabytes, 0.1), None
+                    ),
+                    mine,
+                    alone,
+                )
+            )
+    show_ratios("Aralia, file to probability, beside SCRAM less its start-up", ratios, 3)
+    show_ratios("The same with every event's importance", important, 20)
+    show_budget("All importance measures against the top probability alone", shares, 2)
+
+
+def hardest():
+    with mv.limits("4GB"):
+        exact = timed(lambda: mv.unavailability(mv.compile(mv.load(path("das9701")))))
+        bounds = timed(lambda: mv.diagram_bounds(mv.load(path("nus9601"))).summary)
+    rows = []
+    for name, own, low, high in (
+        ("das9701", exact, exact.answer, exact.answer),
+        ("nus9601", bounds, *list(bounds.answer.values())[2:]),
+    ):
+        estimate = mv.simulate(mv.load(path(name)), 2_000_000, confidence=0.999).summary
+        assert estimate["unavailability_low"] <= high
+        assert low <= estimate["unavailability_high"]
+        rows.append(
+            {
+                "case": name,
+                "seconds": own.seconds,
+                "MB": own.megabytes,
+                "lower": low,
+                "upper": high,
+                "simulated": estimate["unavailability"],
+            }
+        )
+    return rows
+
+
+def run_hardest():
+    need(path("das9701"))
+    show(
+        "The trees that SCRAM does not solve in 20 s",
+        apart(hardest),
+        "Target: das9701 exact within 20 s and 4 GB.",
+    )
+
+
+def reporting(name):
+    analysis = timed(lambda: mv.analyze(mv.compile(mv.load(path(name)))), patience=0)
+    page = timed(lambda: len(mv.report(mv.compile(mv.load(path(name)))).encode()), patience=0)
+    return {
+        "case": name,
+        "analyze s": analysis.seconds,
+        "report s": page.seconds,
+        "MB": page.answer / 1e6,
+        "ratio": page.seconds / (10 * analysis.seconds + 5),
+    }
+
+
+def run_reports():
+    rows = [apart(reporting, name) for name in [*(row["name"] for row in solved()), "das9701"]]
+    assert max(row["MB"] for row in rows) < 5
+    show_budget("The report against ten times `analyze` plus 5 s", rows, 1)
