@@ -63,7 +63,7 @@ def show(
     notes: list[str],
 ) -> Shown:
     numeric = [any(type(row[name]) in (int, float) for row in rows) for name in headers]
-    pairs = list(zip(summary, cells(summary), strict=True))
+    pairs = [(key, text or "none") for key, text in zip(summary, cells(summary), strict=True)]
     return Shown(
         cell(title), pairs, list(map(cell, headers)), numeric, list(map(cells, rows)), notes
     )
@@ -73,9 +73,17 @@ def to_text(shown: Shown) -> str:
     import textwrap
 
     width = max((len(key) for key, _ in shown.summary), default=0)
+
+    def entry(key: str, value: str) -> str:
+        """A long list wraps and is cut short, but a long number keeps every digit."""
+        return textwrap.fill(
+            value, 100, initial_indent=f"{key:<{width}}  ", subsequent_indent=" " * (width + 2),
+            break_long_words=False, max_lines=6 if " " in value else None, placeholder=" ... (JSON has all)",
+        )  # fmt: skip
+
     parts = [
         shown.title,
-        "\n".join(f"{key:<{width}}  {value}" for key, value in shown.summary),
+        "\n".join(entry(key, value) for key, value in shown.summary),
         _grid(shown) if shown.rows else "",
         "\n".join(textwrap.fill(cell(note), 100) for note in shown.notes),
     ]

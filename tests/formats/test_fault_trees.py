@@ -178,7 +178,9 @@ def test_scram_reads_our_random_trees(seed, tmp_path):
         "periodic_test(10 * lam, 0.004, 720, 100, time)",
         "periodic_test(lam, 0.004, 720, 9000, time)",
         "ite(lt(lam, 1), mean(0.1, 0.3), 0.9) * sqrt(0.25) ^ 2",
-        "uniform(0.1, 0.2) + beta(1, 99) + gamma(2, 0.01) + normal(0.1, 0.001) + lognormal(0.001, 3)",
+        "uniform(0.1, 0.2) + normal(0.1, 0.001) + lognormal(0.001, 3)",
+        "0.1 * beta(2, 9)",
+        "gamma(2, 0.001)",
     ],
 )
 def test_laws_match_scram(law, tmp_path):
