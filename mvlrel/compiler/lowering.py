@@ -5,7 +5,7 @@ max and voting, so a yes-or-no question never builds a many-valued diagram that 
 """
 
 from collections.abc import Callable, Generator, Mapping, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from mvlrel.diagram import program as gates
 from mvlrel.diagram import sums
@@ -59,37 +59,45 @@ class Lowering:
 
     def wires(self, roots: Sequence[Expression], question: Bound) -> list[Wire]:
         """Runs the rules on a stack of its own, so that depth is no limit."""
-        stack = []
+        stack: list[Any] = []
         nodes, asked, done = iter(roots), question, list[Wire]()
+        true, value, program = self.true, self.value, self.program
         while True:
             for node in nodes:
                 own = asked
-                if node._binary and own is not self.true:
-                    if own is not self.value and own.by_zero == own.by_one:
+                if node._binary and own is not true:
+                    if own is not value and own.by_zero == own.by_one:
                         done.append(TRUE if own.by_zero else FALSE)
                         continue
-                    own = self.true
+                    own = true
                 wire = own.wires.get(id(node))
                 if wire is None:
-                    if not node._args and (wire := self._leaf(node, own)) is not None:
-                        own.wires[id(node)] = wire
-                    else:
-                        steps = self.rules[node._op](self, node, own)
+                    if node._args or (wire := self._leaf(node, own)) is None:
+                        # Most gates are these two, and a generator would cost more than they do.
+                        is_plain = own is not value and node._op in ("min", "max")
+                        steps = None if is_plain else self.rules[node._op](self, node, own)
                         stack.append((steps, node, own, nodes, asked, done))
-                        wanted, asked = next(steps)
+                        wanted, asked = (node._args, own) if steps is None else next(steps)
                         nodes, done = iter(wanted), []
                         break
+                    own.wires[id(node)] = wire
                 done.append(wire)
             else:
                 if not stack:
                     return done
-                try:
-                    wanted, asked = stack[-1][0].send(done)
-                    nodes, done = iter(wanted), []
-                except StopIteration as stop:
-                    _, node, own, nodes, asked, done = stack.pop()
-                    own.wires[id(node)] = stop.value
-                    done.append(stop.value)
+                steps, node = stack[-1][:2]
+                if steps is None:
+                    wire = program.all(done) if node._op == "min" else program.any(done)
+                else:
+                    try:
+                        wanted, asked = steps.send(done)
+                        nodes, done = iter(wanted), []
+                        continue
+                    except StopIteration as stop:
+                        wire = stop.value
+                _, node, own, nodes, asked, done = stack.pop()
+                own.wires[id(node)] = wire
+                done.append(wire)
 
     def _leaf(self, node: Expression, question: Bound) -> Wire | None:
         if not isinstance(node, Component):

@@ -47,16 +47,10 @@ def _xor(lowering: Lowering, node: Expression, question: Bound) -> Steps:
     return lowering.program.gate(gates.PARITY, (yield node._args, question))
 
 
-def _min(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    op = gates.MINIMUM if question is lowering.value else gates.CONJUNCTION
+def _extreme(lowering: Lowering, node: Expression, question: Bound) -> Steps:
+    """Only for values: against a bound, the lowering makes these plain gates by itself."""
+    op = gates.MINIMUM if node._op == "min" else gates.MAXIMUM
     return lowering.program.gate(op, (yield node._args, question))
-
-
-def _max(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    wires = yield node._args, question
-    if question is lowering.value:
-        return lowering.program.gate(gates.MAXIMUM, wires)
-    return lowering.program.any(wires)
 
 
 def _if_else(lowering: Lowering, node: Expression, question: Bound) -> Steps:
@@ -166,8 +160,8 @@ RULES: dict[str, Callable[[Lowering, Expression, Bound], Steps]] = {
     "network": _network,
     "not": _not,
     "xor": _xor,
-    "min": _min,
-    "max": _max,
+    "min": _extreme,
+    "max": _extreme,
     "if_else": _if_else,
     "k_out_of_n": _k_out_of_n,
     "consecutive_k_out_of_n": _consecutive,

@@ -32,11 +32,11 @@ def test_through_dd_mdd_and_back(seed):
 
 
 def test_verify_catches_a_wrong_diagram(monkeypatch, run):
-    from mvlrel.compiler import rules
+    from mvlrel.diagram.program import Program
 
-    assert run("verify", EXAMPLES / "bridge.toml").status == 0
-    monkeypatch.setitem(rules.RULES, "max", rules.RULES["min"])
-    assert run("verify", EXAMPLES / "bridge.toml").status == 1
+    assert run("verify", EXAMPLES / "bridge.toml", "--demand", 2).status == 0
+    monkeypatch.setattr(Program, "any", Program.all)
+    assert run("verify", EXAMPLES / "bridge.toml", "--demand", 2).status == 1
 
 
 @pytest.mark.parametrize(
