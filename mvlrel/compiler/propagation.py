@@ -21,18 +21,18 @@ class Propagation:
         self.observed: dict[str, Expression] = {}
 
     def conditions(self, gate: str) -> list[Expression]:
-        """Where the gate is observable, then where it is found stuck at each value.
+        """Where the gate is found stuck at each value, and with more than two, at any.
 
-        Gates must be asked for from the outputs backwards.
+        With two, the first cases exclude each other and make up the last. Gates must be asked for from the outputs backwards.
         """
         value = self.circuit._signals[gate]
         if self.circuit.radix > 2:
             stuck = [self._reaches(gate, operand(wrong)) for wrong in range(self.circuit.radix)]
-            return [parallel(stuck), *stuck]
+            return [*stuck, parallel(stuck)]
         if gate not in self.observed:
             self.observed[gate] = self._reaches(gate, ~value)
         seen = self.observed[gate]
-        return [seen, seen & value, seen & ~value]
+        return [seen & value, seen & ~value]
 
     def _reaches(self, gate: str, wrong: Expression) -> Expression:
         circuit, changed = self.circuit, {gate: wrong}

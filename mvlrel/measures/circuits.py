@@ -15,6 +15,7 @@ from mvlrel.exact import Floats
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import limits, memory
 from mvlrel.model.circuit import Circuit
+from mvlrel.model.collector import collector_paused
 from mvlrel.model.expression import Expression
 from mvlrel.model.structures import xor
 from mvlrel.table import Table
@@ -98,18 +99,17 @@ def _tests(
     roots, half = [root for own in conditions for root in own], len(conditions) // 2
     try:
         # A few gates that do not fit under the shared order are worth an order of their own.
-        with limits(min(memory(), 2**19 * max(len(conditions), 64)) if order else memory()):
+        with limits(min(memory(), 2**22 * max(len(conditions), 16)) if order else memory()):
             diagram = _built(circuit, roots, order)
     except LimitError:
         if not order:
             raise
     else:
         chances, tops = expect_roots(diagram, _row(circuit), 1), diagram._frozen.roots
-        for start in range(0, len(roots), step := circuit.radix + 1):
-            tests = [
-                _example(diagram, top, circuit.radix) for top in tops[start + 1 : start + step]
-            ]
-            yield chances[start : start + step], tests
+        for start in range(0, len(roots), step := len(conditions[0])):
+            own, radix = chances[start : start + step], circuit.radix
+            tests = [_example(diagram, top, radix) for top in tops[start : start + radix]]
+            yield np.append(own.sum() if radix == 2 else own[-1], own[:radix]), tests
         return
     for some in (
         [conditions[:half], conditions[half:]] if half > 4 else [[own] for own in conditions]
@@ -130,7 +130,8 @@ def gate_criticality(circuit: Circuit) -> Table:
     found: dict[str, tuple[Floats, list[str | None]]] = {}
     for start in range(0, len(gates), GATES_AT_ONCE):
         some = gates[start : start + GATES_AT_ONCE]
-        conditions = [propagation.conditions(gate) for gate in some]
+        with collector_paused():
+            conditions = [propagation.conditions(gate) for gate in some]
         found.update(zip(some, _tests(circuit, conditions, order), strict=True))
         _native.report_progress(len(found), len(gates))
     chances, tests = zip(*(found[gate] for gate in circuit._gates), strict=True)
