@@ -36,26 +36,27 @@ def need(*things):
             raise Missing(f"{thing} is missing")
 
 
-def _kilobytes(field):
-    return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+def kilobytes(field, process="self"):
+    found = re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+    return int(found[1]) if found else 0
 
 
 def timed(work, prepare=tuple, patience=0.6):
     """The best of as many runs as fit in the patience. `prepare` makes fresh arguments, untimed."""
     Path("/proc/self/clear_refs").write_text("5")
     idle, best, peak, runs, deadline = (
-        _kilobytes("VmRSS"),
+        kilobytes("VmRSS"),
         math.inf,
         None,
         0,
         time.perf_counter() + patience,
     )
-    while runs < (1 if best > 3 else 3) or time.perf_counter() < deadline:
+    while runs < (1 if best > 3 or not patience else 3) or time.perf_counter() < deadline:
         arguments = prepare()
         start = time.perf_counter()
         answer = work(*arguments)
         best, runs = min(best, time.perf_counter() - start), runs + 1
-        peak = max(_kilobytes("VmHWM") - idle, 1) / 1024 if peak is None else peak
+        peak = max(kilobytes("VmHWM") - idle, 1) / 1024 if peak is None else peak
     return Timing(best, peak, answer)
 
 

@@ -14,6 +14,7 @@ from tests.benchmarks.harness import (
     Timing,
     apart,
     comparison,
+    kilobytes,
     need,
     same,
     show,
@@ -29,19 +30,17 @@ PATIENCE = 20
 
 def scram(name, *options, runs=3):
     """A run that it does not finish counts as the patience, which favours it."""
-    best = None
-    for _ in range(runs):
-        start = time.perf_counter()
-        child = subprocess.Popen(
-            ["timeout", str(PATIENCE), *SCRAM, *options, "-o", os.devnull, path(name)]
-        )
-        usage = os.wait4(child.pid, 0)[2]
-        best = min(
-            filter(None, [best, Timing(time.perf_counter() - start, usage.ru_maxrss / 1024, None)])
-        )
-        if best.seconds > 3:
-            break
-    return best
+    timings = []
+    while len(timings) < runs and not any(timing.seconds > 3 for timing in timings):
+        start, peak = time.perf_counter(), 0
+        with subprocess.Popen([*SCRAM, *options, "-o", os.devnull, path(name)]) as child:
+            # The usage that `wait` reports would start from this process's own size.
+            while child.poll() is None and time.perf_counter() - start < PATIENCE:
+                peak = max(peak, kilobytes("VmHWM", child.pid))
+                time.sleep(0.001)
+            timings.append(Timing(time.perf_counter() - start, peak / 1024, None))
+            child.kill()
+    return min(timings)
 
 
 def path(name):
