@@ -22,9 +22,9 @@ def test_page(page, run, capsys, write, tmp_path, monkeypatch):
         if language == "toml":
             assert run("analyze", write("model.toml", code)).status == 0, run.err
         elif language == "pycon":
-            session = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
-            assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
-            names = session.globs
+            dialogue = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(dialogue, clear_globs=False).failed
+            names = dialogue.globs
         for step in code.split("$ ")[1:] if language == "console" else ():
             line, _, shown = step.partition("\n")
             program, *arguments = shlex.split(line)
