@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "manager.hpp"
+#include "operation.hpp"
 
 namespace mvl {
 
@@ -44,18 +44,43 @@ struct Numbers {
   }
 };
 
+// Thrown when a builder passes one of its limits. Repeating the operation resumes it.
+struct Paused {};
+
+// A manager that carries out operations, and counts their steps.
+struct Builder : Manager {
+  using Manager::Manager;
+
+  // Each task takes a step on the way down and another on the way up.
+  void step(u64 steps) {
+    work += steps;
+    pulse(steps + 1);
+  }
+
+  // The nodes, and those that a paused operation may add.
+  size_t extent() const { return size() + paused.size(); }
+
+  // For when the nodes are about to be renumbered.
+  void drop_paused() { current = paused = {}; }
+
+  u64 work = 0, pause_at = ~u64{0};
+  size_t pause_at_extent = ~size_t{0};
+  Operation current, paused;
+  Pulse pulse;
+};
+
 // These three need operands with the labels 0 and 1 (for `choose`, only the condition).
-Edge conjoin(Manager& manager, Edge a, Edge b);
-Edge differ(Manager& manager, Edge a, Edge b);
-Edge choose(Manager& manager, Edge condition, Edge then, Edge otherwise);
+Edge conjoin(Builder& builder, Edge a, Edge b);
+Edge differ(Builder& builder, Edge a, Edge b);
+Edge choose(Builder& builder, Edge condition, Edge then, Edge otherwise);
 
 // Any binary operation from `minimum` to `multiply`.
-Edge combine(Manager& manager, Numbers& numbers, Op op, Edge a, Edge b);
+Edge combine(Builder& builder, Numbers& numbers, Op op, Edge a, Edge b);
 
 // `branches[s]` where the variable on `level` is in state s.
-Edge branch(Manager& manager, u32 level, Edge* branches);
+Edge branch(Builder& builder, u32 level, Edge* branches);
 
 // `branch_of(label)` wherever `selector` has that label.
-Edge select(Manager& manager, Edge selector, const std::function<Edge(u32)>& branch_of);
+Edge select(Builder& builder, Edge selector, const std::function<Edge(u32)>& branch_of);
 
 }  // namespace mvl

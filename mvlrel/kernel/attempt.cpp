@@ -20,7 +20,7 @@ Attempt::Attempt(const Graph& graph, Context& context, std::vector<u32> order)
       context_(context),
       order_(std::move(order)),
       uses_(graph.uses()),
-      manager_(arities_by_level(graph, order_)),
+      builder_(arities_by_level(graph, order_)),
       live_(graph.size()) {
   find_levels();
   for (u32 gate = 1; gate < graph.size(); ++gate) {
@@ -39,33 +39,39 @@ Edge Attempt::value(Wire wire) { return live_[wire >> 1] ^ (wire & 1); }
 bool Attempt::advance(u64 limit) {
   while (done_ < schedule_.size()) {
     if (work() >= limit) return false;
-    manager_.pause_at = limit;
-    manager_.pause_at_size =
-        std::min(collect_at_, sift_at_ > ~size_t{0} / 4 ? sift_at_ : 2 * sift_at_);
+    builder_.pause_at = limit;
+    builder_.pause_at_extent = sift_at_ > ~size_t{0} / 4 ? sift_at_ : 2 * sift_at_;
     try {
       finish_gate();
     } catch (const Paused&) {
-      if (manager_.size() >= manager_.pause_at_size) tidy();
+      if (builder_.extent() >= builder_.pause_at_extent) reorder();
     }
     report_progress(done_, schedule_.size());
   }
   return true;
 }
 
-void Attempt::tidy() {
-  size_t before = manager_.size();
-  bool was_due = sift_at_ <= before / 2;
-  manager_.collect(live_);
-  // The thresholds rise even when little is live, so that one large operation gets through.
-  collect_at_ = std::max(before + before / 2, 3 * manager_.size());
-  if (!was_due) return;
-  if (manager_.size() < sift_at_ / 2) {
+// Garbage is collected here, where no operation is under way.
+void Attempt::end_step() {
+  history_.push_back(work());
+  if (builder_.size() < collect_at_) return;
+  builder_.drop_paused();
+  builder_.collect(live_);
+  collect_at_ = std::max(collect_at_, 3 * builder_.size());
+}
+
+void Attempt::reorder() {
+  builder_.drop_paused();
+  builder_.collect(live_);
+  // The threshold rises even when little is live, so that one large operation gets through.
+  if (builder_.size() < sift_at_ / 2) {
     sift_at_ += sift_at_ / 2;
     return;
   }
-  sift(manager_, live_, order_, std::min<u64>(400 * u64(manager_.size()), 100000000));
+  u64 effort = std::min<u64>(400 * u64(builder_.size()), 100000000);
+  builder_.work += sift(builder_, live_, order_, effort);
   find_levels();
-  sift_at_ = std::max(sift_at_ + sift_at_ / 4, 2 * manager_.size());
+  sift_at_ = std::max(sift_at_ + sift_at_ / 4, 2 * builder_.size());
 }
 
 void Attempt::finish_gate() {
@@ -80,7 +86,7 @@ void Attempt::finish_gate() {
     if (!--uses_[wire >> 1]) live_[wire >> 1] = 0;
   }
   ++done_;
-  history_.push_back(work());
+  end_step();
 }
 
 // Deepest operand first: each step then works only on the levels above what is already there.
@@ -92,15 +98,15 @@ void Attempt::fold() {
     // Operands that start on the same level go in the order written.
     std::reverse(live_.begin() + graph_.size(), live_.end());
     std::ranges::stable_sort(live_.begin() + graph_.size(), live_.end(), {},
-                             [&](Edge e) { return manager_.level(e); });
+                             [&](Edge e) { return builder_.level(e); });
   }
   while (live_.size() > graph_.size() + 1) {
     Edge a = live_.back(), b = live_[live_.size() - 2];
-    live_[live_.size() - 2] = op == Op::conjunction ? conjoin(manager_, a, b)
-                              : op == Op::parity    ? differ(manager_, a, b)
-                                                    : combine(manager_, context_.numbers, op, a, b);
+    live_[live_.size() - 2] = op == Op::conjunction ? conjoin(builder_, a, b)
+                              : op == Op::parity    ? differ(builder_, a, b)
+                                                    : combine(builder_, context_.numbers, op, a, b);
     live_.pop_back();
-    history_.push_back(work());
+    end_step();
   }
   live_[gate] = live_.back();
   live_.pop_back();
@@ -113,12 +119,12 @@ Edge Attempt::evaluate() {
   std::vector<Edge> edges;
   switch (Op op = graph_.op(gate)) {
     case Op::constant:
-      return manager_.terminal(data[0]);
+      return builder_.terminal(data[0]);
     case Op::variable:
-      for (u32 s = 0; s < graph_.arities[gate - 1]; ++s) edges.push_back(manager_.terminal(s));
-      return manager_.make(level_of_[gate - 1], edges.data());
+      for (u32 s = 0; s < graph_.arities[gate - 1]; ++s) edges.push_back(builder_.terminal(s));
+      return builder_.make(level_of_[gate - 1], edges.data());
     case Op::literal:
-      for (u32 label : data) edges.push_back(manager_.terminal(label));
+      for (u32 label : data) edges.push_back(builder_.terminal(label));
       return by_state(arguments[0], edges.data(), u32(edges.size()));
     case Op::at_least:
       return vote(data[0]);
@@ -126,9 +132,9 @@ Edge Attempt::evaluate() {
       return compose();
     case Op::select: {
       if (data.size() == 2 && data[0] == 0 && data[1] == 1) {
-        return choose(manager_, value(arguments[0]), value(arguments[2]), value(arguments[1]));
+        return choose(builder_, value(arguments[0]), value(arguments[2]), value(arguments[1]));
       }
-      return select(manager_, value(arguments[0]), [&](u32 label) {
+      return select(builder_, value(arguments[0]), [&](u32 label) {
         auto key = std::ranges::lower_bound(data, label);
         if (key == data.end() || *key != label)
           throw std::logic_error("a selector has no branch for a label");
@@ -136,35 +142,35 @@ Edge Attempt::evaluate() {
       });
     }
     default:
-      return combine(manager_, context_.numbers, op, value(arguments[0]), value(arguments[1]));
+      return combine(builder_, context_.numbers, op, value(arguments[0]), value(arguments[1]));
   }
 }
 
 // `branches[s]` wherever the selector has the label s.
 Edge Attempt::by_state(Wire selector, Edge* branches, u32 count) {
   Edge edge = value(selector);
-  if (manager_.is_terminal(edge)) return branches[manager_.label(edge)];
-  u32 level = manager_.level(edge), arity = manager_.arity(level), state = 0;
+  if (builder_.is_terminal(edge)) return branches[builder_.label(edge)];
+  u32 level = builder_.level(edge), arity = builder_.arity(level), state = 0;
   picked_.resize(arity);
   for (Edge child;
-       state < arity && manager_.is_terminal(child = manager_.child(edge, arity, state));) {
-    picked_[state++] = branches[manager_.label(child)];
+       state < arity && builder_.is_terminal(child = builder_.child(edge, arity, state));) {
+    picked_[state++] = branches[builder_.label(child)];
   }
-  if (state == arity) return branch(manager_, level, picked_.data());
-  if (count == 2) return choose(manager_, edge, branches[1], branches[0]);
-  return select(manager_, edge, [&](u32 label) { return branches[label]; });
+  if (state == arity) return branch(builder_, level, picked_.data());
+  if (count == 2) return choose(builder_, edge, branches[1], branches[0]);
+  return select(builder_, edge, [&](u32 label) { return branches[label]; });
 }
 
 // Dynamic programming from the deepest vote up: row[j] holds where j of those so far do.
 Edge Attempt::vote(u32 needed) {
   std::vector<Edge> votes, row(needed + 1);
   for (Wire wire : graph_.arguments(schedule_[done_])) votes.push_back(value(wire));
-  std::ranges::stable_sort(votes, {}, [&](Edge edge) { return manager_.level(edge); });
+  std::ranges::stable_sort(votes, {}, [&](Edge edge) { return builder_.level(edge); });
   row[0] = 1;
   for (size_t left = votes.size(); left--;) {
     for (size_t j = std::min<size_t>(needed, votes.size() - left); j > 0 && j + left >= needed;
          --j) {
-      row[j] = choose(manager_, votes[left], row[j - 1], row[j]);
+      row[j] = choose(builder_, votes[left], row[j - 1], row[j]);
     }
   }
   return row[needed];
@@ -175,7 +181,7 @@ Edge Attempt::compose() {
   std::span<const u32> data = graph_.data(schedule_[done_]);
   const Frozen& diagram = *context_.diagrams[data[0]];
   Array<Edge> copies(diagram.size);
-  for (size_t t = 0; t < diagram.terminals.size(); ++t) copies[t] = manager_.terminal(data[1 + t]);
+  for (size_t t = 0; t < diagram.terminals.size(); ++t) copies[t] = builder_.terminal(data[1 + t]);
   std::vector<Edge> branches;
   for (u32 l = diagram.depth(); l--;) {
     const Frozen::Level& level = diagram.levels[l];
@@ -191,7 +197,7 @@ Edge Attempt::compose() {
 Frozen Attempt::freeze() const {
   std::vector<Edge> roots;
   for (Wire root : graph_.roots) roots.push_back(live_[root >> 1] ^ (root & 1));
-  return manager_.freeze(roots, order_);
+  return builder_.freeze(roots, order_);
 }
 
 }  // namespace mvl

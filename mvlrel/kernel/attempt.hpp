@@ -20,15 +20,16 @@ class Attempt {
   bool advance(u64 limit);
 
   // From now on, reorders whenever the live nodes have doubled.
-  void allow_sifting() { sift_at_ = std::max<size_t>(4096, manager_.size() / 2); }
+  void allow_sifting() { sift_at_ = std::max<size_t>(4096, builder_.size() / 2); }
 
-  u64 work() const { return manager_.work; }
+  u64 work() const { return builder_.work; }
   // The work done by the end of each step. The steps are the same under every order.
   const std::vector<u64>& history() const { return history_; }
   Frozen freeze() const;
 
  private:
-  void tidy();
+  void end_step();
+  void reorder();
   void finish_gate();
   void fold();
   Edge vote(u32 needed);
@@ -41,7 +42,7 @@ class Attempt {
   const Graph& graph_;
   Context& context_;
   std::vector<u32> order_, level_of_, uses_, schedule_;
-  Manager manager_;
+  Builder builder_;
   // A value for each gate, then the operands that the current gate has yet to combine.
   std::vector<Edge> live_;
   std::vector<Edge> picked_;

@@ -91,7 +91,7 @@ struct Metered {
   bool operator==(const Metered&) const { return true; }
 
   static size_t alignment(size_t bytes) {
-    return bytes >= 2 * huge_page ? huge_page : sizeof(T) >= 64 ? 64 : 0;
+    return bytes >= huge_page ? huge_page : sizeof(T) >= 64 ? 64 : 0;
   }
 
   T* allocate(size_t count) {

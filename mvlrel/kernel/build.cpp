@@ -183,7 +183,7 @@ class Assembly {
       if (level_of[v] == none) order_.push_back(v);
     }
     for (u32 variable : order_) arities.push_back(graph_.arities[variable]);
-    Manager manager(arities, top.nodes.size() / 2 + order_.size());
+    Manager manager(arities);
 
     struct Frame {
       const Piece* piece;

@@ -2,22 +2,19 @@
 
 namespace mvl {
 
-Manager::Manager(std::vector<u32> arities, size_t expected)
-    : arities_(std::move(arities)), unique_(expected), cache_(256) {
-  nodes_.reserve(expected);
+Manager::Manager(std::vector<u32> arities) : arities_(std::move(arities)), cache_(64) {
   terminal(0);
 }
 
 Edge Manager::terminal(u32 label) {
   u32 pair = label >> 1;
   if (pair >= terminals_.size()) terminals_.resize(pair + 1, none);
-  if (terminals_[pair] == none) terminals_[pair] = 2 * append({none, {pair, 0}});
+  if (terminals_[pair] == none) terminals_[pair] = 2 * append(none, pair, 0);
   return terminals_[pair] | (label & 1);
 }
 
 Edge Manager::make(u32 level, Edge* children) {
   u32 count = arities_[level];
-  if (count == 2) return make(level, children[0], children[1]);
   if (std::all_of(children + 1, children + count, [&](Edge e) { return e == children[0]; })) {
     return children[0];
   }
@@ -26,9 +23,45 @@ Edge Manager::make(u32 level, Edge* children) {
   return intern(level, children) | flip;
 }
 
+void Manager::make_all(u32 level, Edge* children, size_t count) {
+  if (u32 arity = arities_[level]; arity != 2) {
+    for (; count--; children += arity) *children = make(level, children);
+    return;
+  }
+  // Each pass asks for the memory that the next one reads.
+  for (constexpr size_t block = 64; count;) {
+    size_t size = std::min(block, count), open = 0, left = 0;
+    Edge* pairs[block];
+    for (size_t i = 0; i < size; ++i, children += 2) {
+      prefetch(std::max(children[0], children[1]));
+      pairs[open] = children;
+      open += children[0] != children[1];
+    }
+    for (size_t i = 0; i < open; ++i)
+      prefetch(2 * nodes_[std::max(pairs[i][0], pairs[i][1]) >> 1].parent);
+    for (Edge* pair : std::span(pairs, open)) {
+      Edge flip = pair[0] & 1, low = pair[0] ^ flip, high = pair[1] ^ flip;
+      if (u32 id = by_child(level, low, high)) {
+        pair[0] = 2 * id | flip;
+      } else {
+        unique_.prefetch(Key{low, high, level}.hash());
+        pairs[left++] = pair;
+      }
+    }
+    for (Edge* pair : std::span(pairs, left)) {
+      Edge flip = pair[0] & 1;
+      pair[0] = 2 * by_table(level, pair[0] ^ flip, pair[1] ^ flip) | flip;
+    }
+    count -= size;
+  }
+}
+
 Edge Manager::intern(u32 level, const Edge* children) {
   u32 count = arities_[level];
-  if (count == 2) return intern(level, children[0], children[1]);
+  if (count == 2) {
+    u32 id = by_child(level, children[0], children[1]);
+    return 2 * (id ? id : by_table(level, children[0], children[1]));
+  }
   auto same = [&](u32 id) {
     const Node& node = nodes_[id];
     return node.level == level && std::equal(children, children + count, &wide_[node.child[0]]);
@@ -37,21 +70,28 @@ Edge Manager::intern(u32 level, const Edge* children) {
     if (wide_.size() + count >= none) throw OverBudget();
     u32 offset = u32(wide_.size());
     wide_.insert(wide_.end(), children, children + count);
-    return append({level, {offset, 0}});
+    return append(level, offset, 0);
   };
-  return 2 * unique_.intern(hash_words(children, count, level), same, create);
+  u32 newest = *std::max_element(children, children + count) >> 1, id = nodes_[newest].parent;
+  if (!id) {
+    id = create();
+    nodes_[newest].parent = id;
+  } else if (!same(id)) {
+    id = unique_.intern(hash_words(children, count, level), same, create);
+  }
+  return 2 * id;
 }
 
-void Manager::chores() {
-  if (nodes_.size() > 2 * cache_.size() && spare_memory() > i64(8 * cache_.size() * sizeof(Memo))) {
-    Array<Memo> old(4 * cache_.size());
-    old.swap(cache_);
-    for (const Memo& entry : old) {
-      if (entry.a != none) memo(entry.a, entry.b, entry.c) = entry;
-    }
+// The cache keeps pace with what is put into it, but never outgrows the nodes.
+void Manager::grow_cache() {
+  remembered_ = 0;
+  if (nodes_.size() < 2 * cache_.size() || spare_memory() < i64(8 * cache_.size() * sizeof(Memo)))
+    return;
+  Array<Memo> old(4 * cache_.size());
+  old.swap(cache_);
+  for (const Memo& entry : old) {
+    if (entry.key.a != none) memo(entry.key.hash()) = entry;
   }
-  if ((work & 16383) == 0) poll();
-  if (work >= pause_at || nodes_.size() >= pause_at_size) throw Paused();
 }
 
 // For each node, bit 0 if the roots reach it plain and bit 1 if they reach it complemented.
@@ -72,24 +112,22 @@ Array<u8> Manager::reached(std::span<const Edge> roots) const {
   return marks;
 }
 
+// In place: a node moves down over the dead ones, so it is read before anything overwrites it.
 void Manager::collect(std::span<Edge> roots) {
   Array<u8> marks = reached(roots);
-  size_t cache_size = cache_.size();
-  release(cache_);
-  unique_.reset(nodes_.size() - size_t(std::count(marks.begin(), marks.end(), 0)));
-  Array<Edge> moved(nodes_.size());
-  Array<Node> nodes;
-  Array<Edge> wide, children;
-  nodes.swap(nodes_);
+  std::fill(cache_.begin(), cache_.end(), Memo{});
+  unique_.reset((marks.size() - size_t(std::count(marks.begin(), marks.end(), 0))) / 2);
+  Array<Edge> moved(marks.size()), wide, children;
   wide.swap(wide_);
   terminals_.clear();
+  nodes_.rewind();
   terminal(0);
   auto renumber = [&](Edge edge) { return moved[edge >> 1] | (edge & 1); };
   Pulse pulse;
-  for (u32 id = 1; id < nodes.size(); ++id) {
+  for (u32 id = 1; id < marks.size(); ++id) {
     pulse();
     if (!marks[id]) continue;
-    const Node& node = nodes[id];
+    Node node = nodes_[id];
     if (node.level == none) {
       moved[id] = terminal(2 * node.child[0]);
       continue;
@@ -100,8 +138,7 @@ void Manager::collect(std::span<Edge> roots) {
     moved[id] = intern(node.level, children.data());
   }
   for (Edge& root : roots) root = renumber(root);
-  release(nodes);
-  cache_.resize(cache_size);
+  nodes_.shrink();
 }
 
 Frozen Manager::freeze(std::span<const Edge> roots, std::span<const u32> variables) const {

@@ -16,7 +16,7 @@ std::vector<u32> arities_of(const Frozen& diagram) {
 class Minimiser {
  public:
   explicit Minimiser(const Frozen& diagram)
-      : functions(arities_of(diagram), diagram.size), sets(arities_of(diagram)) {}
+      : functions(arities_of(diagram)), sets(arities_of(diagram)) {}
 
   Edge make(u32 level, const Edge* children) {
     bool suppressed =
@@ -29,13 +29,13 @@ class Minimiser {
       while (set && functions.level(function) < sets.level(set)) {
         function = functions.child(function, functions.arity(functions.level(function)), 0);
       }
-      const Manager::Memo& memo = sets.memo(set, function, 0);
+      const Manager::Memo& memo = sets.memo(Key{set, function, 0}.hash());
       if (!set || function < 2) {
         result = function ? 0 : set;
-      } else if (memo.a == set && memo.b == function) {
+      } else if (memo.key == Key{set, function, 0}) {
         result = memo.result;
       } else {
-        sets.step();
+        sets.step(1);
         frames_.push_back({set, function, 0});
         result = none;
       }
@@ -54,13 +54,13 @@ class Minimiser {
         }
         result = make(level, &results_[results_.size() - arity]);
         results_.resize(results_.size() - arity);
-        sets.memo(frame.set, frame.function, 0) = {frame.set, frame.function, 0, result};
+        sets.remember({frame.set, frame.function, 0}, result);
         frames_.pop_back();
       }
     }
   }
 
-  Manager functions, sets;
+  Builder functions, sets;
 
  private:
   struct Frame {

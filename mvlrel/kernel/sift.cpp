@@ -58,7 +58,7 @@ class Sifter {
       arities.push_back(arities_[variable]);
       renamed.push_back(variables[variable]);
     }
-    Manager manager(arities, 2 * size_);
+    Manager manager(arities);
     Array<Edge> copies(words_.size() / stride());
     auto copy = [&](Edge edge) {
       u32 id = edge >> 1;
@@ -288,24 +288,22 @@ class Sifter {
 };
 
 template <bool binary>
-void sift_as(Manager& manager, std::span<Edge> roots, std::vector<u32>& variables, u64 effort) {
+u64 sift_as(Manager& manager, std::span<Edge> roots, std::vector<u32>& variables, u64 effort) {
   Sifter<binary> sifter(manager, roots);
-  u64 work = manager.work;
   manager = Manager({});
   sifter.run(effort);
   manager = sifter.store(roots, variables);
-  // A step here is about a quarter of an operation's.
-  manager.work = work + sifter.work / 4;
+  return sifter.work;
 }
 
 }  // namespace
 
-void sift(Manager& manager, std::span<Edge> roots, std::vector<u32>& variables, u64 effort) {
+u64 sift(Manager& manager, std::span<Edge> roots, std::vector<u32>& variables, u64 effort) {
   manager.collect(roots);
   const std::vector<u32>& arities = manager.arities();
-  if (arities.size() < 2) return;
+  if (arities.size() < 2) return 0;
   bool binary = std::all_of(arities.begin(), arities.end(), [](u32 arity) { return arity == 2; });
-  (binary ? sift_as<true> : sift_as<false>)(manager, roots, variables, effort);
+  return (binary ? sift_as<true> : sift_as<false>)(manager, roots, variables, effort);
 }
 
 }  // namespace mvl
