@@ -1,6 +1,7 @@
 #include "simplify.hpp"
 
 #include <map>
+#include <utility>
 
 namespace mvl {
 namespace {
@@ -174,15 +175,58 @@ Graph factor(const Graph& graph, bool& changed) {
   return rewriter.finish();
 }
 
+// a & f(a) becomes a & f(1). A gate may assume what stands beside it in every conjunction above
+// it. It assumes only wires older than itself, so no two gates can each lean on the other.
+Graph assume(const Graph& graph, bool& changed) {
+  constexpr size_t most = 256;
+  std::vector<u32> uses = graph.uses();
+  std::vector<std::vector<Wire>> facts(graph.size());
+  std::vector<u8> met(graph.size());
+  for (Wire root : graph.roots) met[root >> 1] = true;
+  std::vector<Wire> known;
+  for (u32 gate = graph.size(); gate--;) {
+    if (!uses[gate]) continue;
+    known = facts[gate];
+    if (graph.op(gate) == Op::conjunction) {
+      for (Wire wire : graph.arguments(gate)) {
+        if (uses[wire >> 1] > 1 && known.size() < most) known.push_back(wire);
+      }
+      std::ranges::sort(known);
+    }
+    for (Wire wire : graph.arguments(gate)) {
+      std::vector<Wire>& own = facts[wire >> 1];
+      if (graph.arguments(wire >> 1).empty()) continue;
+      if (!std::exchange(met[wire >> 1], true)) {
+        own.assign(known.begin(), std::ranges::lower_bound(known, wire & ~1u));
+      } else {
+        std::erase_if(own, [&](Wire w) { return !std::ranges::binary_search(known, w); });
+      }
+    }
+  }
+  Rewriter rewriter(graph);
+  for (u32 gate = graph.variables() + 1; gate < graph.size(); ++gate) {
+    if (!uses[gate]) continue;
+    known.assign(graph.arguments(gate).begin(), graph.arguments(gate).end());
+    for (Wire& wire : known) {
+      for (u32 flip : {0u, 1u}) {
+        if (wire > 1 && std::ranges::binary_search(facts[gate], wire ^ flip))
+          wire = 1 ^ flip, changed = true;
+      }
+    }
+    rewriter.keep(gate, known);
+  }
+  return rewriter.finish();
+}
+
 }  // namespace
 
 Graph simplify(const Graph& graph) {
   Graph result = merge_nested(graph);
   for (int round = 0; round < 8; ++round) {
     bool changed = false;
-    Graph factored = factor(result, changed);
+    result = merge_nested(assume(result, changed));
+    result = merge_nested(factor(result, changed));
     if (!changed) break;
-    result = merge_nested(factored);
     poll();
   }
   return result;
