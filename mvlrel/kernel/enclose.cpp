@@ -203,9 +203,9 @@ std::array<double, 3> enclose(const Graph& source, const double* probabilities) 
     work = enclosure.work;
     if (bounds[undecided] < best[undecided]) best = bounds, best_order = order;
   };
-  for (Guess guess : {Guess::as_written, Guess::heavy_first, Guess::light_first,
-                      Guess::shared_first, Guess::centred}) {
-    attempt(guess_order(graph, guess), 32);
+  for (Guess guess : guesses) {
+    std::vector<u32> order = guess_order(graph, guess);
+    if (order.size() == graph.variables()) attempt(order, 32);
   }
   // The effort is tied to the memory limit too, or a large limit would mean hours.
   u64 effort = u64(spare_memory()) / 16;

@@ -1,9 +1,17 @@
 #include "order.hpp"
 
+#include <bit>
+#include <cmath>
 #include <numeric>
 
 namespace mvl {
 namespace {
+
+// Guesses that take quadratic time are left out beyond this many steps.
+constexpr double most_effort = 1e8;
+
+// A diagram is cheap to take in only in the order that it was built in.
+bool is_movable(Op op) { return op != Op::compose && op != Op::select; }
 
 // The order in which a depth-first walk meets the variables, taking arguments of low rank first.
 // With `interleave`, a new variable goes right after the last one met, instead of at the end
@@ -22,9 +30,7 @@ std::vector<u32> walk(const Graph& graph, const std::vector<double>& rank,
   depth_first(
       ranked(graph.roots, true),
       [&](u32 gate) -> std::span<const Wire> {
-        // A diagram is cheap to take in only in the order that it was built in.
-        bool movable = graph.op(gate) != Op::compose && graph.op(gate) != Op::select;
-        return arguments[gate] = ranked(graph.arguments(gate), movable);
+        return arguments[gate] = ranked(graph.arguments(gate), is_movable(graph.op(gate)));
       },
       [&](u32 gate) {
         if (seen[gate]) {
@@ -90,6 +96,9 @@ std::vector<u32> centre(const Graph& graph, std::vector<u32> order) {
 // Minato's dynamic weights: each gate shares its weight among its arguments, the heaviest
 // variable goes next, and the rest are weighed again without it.
 std::vector<u32> weigh(const Graph& graph, std::vector<u32> order) {
+  double words = 0;
+  for (u32 gate = 0; gate < graph.size(); ++gate) words += double(graph.arguments(gate).size() + 1);
+  if (words * graph.variables() > most_effort) return {};
   std::vector<u8> placed(graph.size());
   std::vector<u32> open(graph.size());
   std::vector<double> weight(graph.size());
@@ -113,32 +122,94 @@ std::vector<u32> weigh(const Graph& graph, std::vector<u32> order) {
   return order;
 }
 
+// What is known of an argument when its gate chooses the next one to enter.
+struct Candidate {
+  double placed, unplaced, uses;
+};
+
+// A depth-first walk that always enters the argument with the highest score. Finishing what
+// shares variables with the part already placed keeps few gates half done, and so levels narrow.
+template <class Score>
+std::vector<u32> follow(const Graph& graph, Score score) {
+  size_t words = graph.variables() / 64 + 1;
+  double effort = 0;
+  for (u32 gate = 0; gate < graph.size(); ++gate)
+    effort += std::pow(double(graph.arguments(gate).size() + 1), 2) * double(words);
+  if (effort > most_effort / 4) return {};
+  Array<u64> support(graph.size() * words), placed(words);
+  std::vector<u32> sizes(graph.size()), order, uses = graph.uses();
+  for (u32 gate = 1; gate < graph.size(); ++gate) {
+    u64* own = &support[gate * words];
+    if (graph.op(gate) == Op::variable) own[(gate - 1) / 64] = u64{1} << (gate - 1) % 64;
+    for (Wire wire : graph.arguments(gate)) {
+      for (size_t w = 0; w < words; ++w) own[w] |= support[(wire >> 1) * words + w];
+    }
+    for (size_t w = 0; w < words; ++w) sizes[gate] += u32(std::popcount(own[w]));
+  }
+  Pulse pulse;
+  // Each entry is a gate's arguments, and whether they must be taken as written.
+  std::vector<std::pair<std::span<const Wire>, bool>> stack{{graph.roots, false}};
+  while (!stack.empty()) {
+    auto [arguments, is_fixed] = stack.back();
+    u32 best = none;
+    std::pair<double, double> highest;
+    for (Wire wire : arguments) {
+      u32 gate = wire >> 1, unplaced = 0;
+      for (size_t w = 0; w < words; ++w)
+        unplaced += u32(std::popcount(support[gate * words + w] & ~placed[w]));
+      pulse(words);
+      if (!unplaced) continue;
+      auto own =
+          score(Candidate{double(sizes[gate] - unplaced), double(unplaced), double(uses[gate])});
+      if (best == none || own > highest || (own == highest && uses[gate] > uses[best]))
+        highest = own, best = gate;
+      if (is_fixed) break;
+    }
+    if (best == none) {
+      stack.pop_back();
+    } else if (graph.op(best) == Op::variable) {
+      order.push_back(best - 1);
+      placed[(best - 1) / 64] |= u64{1} << (best - 1) % 64;
+    } else {
+      stack.emplace_back(graph.arguments(best), !is_movable(graph.op(best)));
+    }
+  }
+  for (u32 v = 0; v < graph.variables(); ++v) {
+    if (!(placed[v / 64] >> v % 64 & 1)) order.push_back(v);
+  }
+  return order;
+}
+
 }  // namespace
 
 std::vector<u32> guess_order(const Graph& graph, Guess guess) {
-  std::vector<double> rank(graph.size());
   switch (guess) {
     case Guess::as_written:
       break;
-    case Guess::shared_first: {
-      std::vector<u32> uses = graph.uses();
-      for (u32 gate = 0; gate < graph.size(); ++gate) {
-        rank[gate] = (graph.op(gate) == Op::variable ? 1e9 : 0) - uses[gate];
-      }
-      break;
-    }
     case Guess::heavy_first:
       return walk(graph, weights(graph, -1));
-    case Guess::light_first:
-      return walk(graph, weights(graph, 1));
     case Guess::interleaved:
       return walk(graph, weights(graph, -1), true);
-    case Guess::centred:
-      return centre(graph, guess_order(graph, Guess::heavy_first));
+    case Guess::fewest_new:
+      return follow(graph, [](Candidate c) { return std::pair(-c.unplaced, c.placed); });
+    case Guess::most_placed:
+      return follow(graph, [](Candidate c) {
+        return std::pair(c.placed / (c.placed + c.unplaced), -c.unplaced);
+      });
+    case Guess::private_first:
+      return follow(graph, [](Candidate c) {
+        double shared = c.placed + c.uses - 1;
+        bool is_private = shared == 0 && c.unplaced == 1;
+        return std::pair(is_private ? 1 : shared / (shared + c.unplaced + 1), c.unplaced);
+      });
+    case Guess::centred_heavy:
+      return centre(graph, walk(graph, weights(graph, -1)));
+    case Guess::centred_light:
+      return centre(graph, walk(graph, weights(graph, 1)));
     case Guess::weighted:
-      return weigh(graph, guess_order(graph, Guess::heavy_first));
+      return weigh(graph, walk(graph, weights(graph, -1)));
   }
-  return walk(graph, rank);
+  return walk(graph, std::vector<double>(graph.size()));
 }
 
 }  // namespace mvl

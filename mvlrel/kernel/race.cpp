@@ -8,6 +8,9 @@
 namespace mvl {
 namespace {
 
+// Differences in work below this say little about an order.
+constexpr double slack = 4000;
+
 struct Runner {
   std::vector<u32> order;
   bool sifts;
@@ -15,7 +18,7 @@ struct Runner {
   double handicap = 1;
   bool finished = false, failed = false;
 
-  double priority() const { return (double(attempt->work()) + 1000) * handicap; }
+  double priority() const { return double(attempt->work()) * handicap; }
 };
 
 // All attempts take the same steps, so the work that each needed to get to a step compares them.
@@ -35,18 +38,19 @@ class Race {
   }
 
   Frozen run() {
-    enter(guess_order(graph_, Guess::as_written), false);
     // With nothing shared, the order as written keeps each gate's variables together.
-    u64 head_start = is_tree_ ? ~u64{0} : 1000 + 2 * (words_ + unavoidable_);
-    if (runners_[0].attempt->advance(head_start)) return runners_[0].attempt->freeze();
-    for (Guess guess : {Guess::heavy_first, Guess::weighted, Guess::centred, Guess::light_first,
-                        Guess::shared_first, Guess::interleaved}) {
-      if (guess != Guess::weighted || words_ * graph_.variables() < 100000000)
-        enter(guess_order(graph_, guess), false);
+    u64 head_start = is_tree_ ? ~u64{0} : 4000 + 4 * (words_ + unavoidable_);
+    for (Guess guess : guesses) {
+      std::vector<u32> order = guess_order(graph_, guess);
+      if (order.size() < graph_.variables() || has(order)) continue;
+      enter(std::move(order), false);
+      // The later guesses cost more than most small modules do.
+      if (runners_.size() <= 2 && runners_.back().attempt->advance(head_start))
+        return runners_.back().attempt->freeze();
     }
     for (bool sifting = false;;) {
       rank();
-      if (!sifting && spent_ > (graph_.roots.size() > 1 ? 60000 : 10000000) + 4 * unavoidable_) {
+      if (!sifting && spent() > (graph_.roots.size() > 1 ? 120000 : 60000000) + 4 * unavoidable_) {
         sifting = true;
         enter(leader().order, true);
         rank();
@@ -61,10 +65,17 @@ class Race {
   }
 
  private:
+  bool has(const std::vector<u32>& order) const {
+    return std::ranges::any_of(runners_, [&](const Runner& r) { return r.order == order; });
+  }
+
+  u64 spent() const {
+    u64 total = 0;
+    for (const Runner& runner : runners_) total += runner.attempt->work();
+    return total;
+  }
+
   void enter(std::vector<u32> order, bool sifts) {
-    if (!sifts &&
-        std::ranges::any_of(runners_, [&](const Runner& other) { return other.order == order; }))
-      return;
     auto attempt = std::make_unique<Attempt>(graph_, context_, order);
     if (sifts) attempt->allow_sifting();
     runners_.push_back({std::move(order), sifts, std::move(attempt)});
@@ -76,7 +87,7 @@ class Race {
     });
   }
 
-  // An attempt that has needed k times the work of the best gets about 1 / k^3 of its time, but
+  // An attempt that has needed k times the work of the best gets about 1 / k^4 of its time, but
   // never so little that a late recovery goes unseen.
   void rank() {
     for (Runner& runner : runners_) {
@@ -85,7 +96,7 @@ class Race {
       for (const Runner& other : runners_) {
         const std::vector<u64>& theirs = other.attempt->history();
         auto compare = [&](u64 own, size_t step) {
-          behind = std::max(behind, (double(own) + 300) / (double(theirs[step]) + 300));
+          behind = std::max(behind, (double(own) + slack) / (double(theirs[step]) + slack));
         };
         if (theirs.size() > history.size()) compare(runner.attempt->work(), history.size());
         if (!history.empty() && theirs.size() >= history.size())
@@ -93,7 +104,7 @@ class Race {
       }
       // Sifting pays late, and on netlists far more often than on fault trees.
       double most = !runner.sifts ? 24 : graph_.roots.size() > 1 ? 1 : 8;
-      runner.handicap = std::min(behind * behind * behind, most);
+      runner.handicap = std::min(behind * behind * behind * behind, most);
     }
     std::ranges::stable_sort(runners_, {}, &Runner::priority);
     // The others must not take the memory that the best one needs.
@@ -105,16 +116,21 @@ class Race {
     }
   }
 
-  // The same two attempts advance on any number of threads.
+  // Each attempt that is owed time catches up with a common mark, whatever the number of threads.
   Runner* round() {
-    size_t count = std::min<size_t>(2, runners_.size());
-    u64 steps = std::max<u64>(1500, spent_ / 24);
-    spent_ += count * steps;
-    share_out(count, uses_numbers_ || steps < 3000 ? 1 : context_.threads, [&](auto next) {
+    double mark = 1.25 * runners_[0].priority() + slack;
+    std::vector<std::pair<Runner*, u64>> turns;
+    for (Runner& runner : runners_) {
+      if (runner.priority() < mark) turns.emplace_back(&runner, u64(mark / runner.handicap) + 1);
+    }
+    auto length = [](auto turn) { return turn.second - turn.first->attempt->work(); };
+    std::ranges::stable_sort(turns, std::greater(), length);
+    bool is_shared = !uses_numbers_ && turns.size() > 1 && length(turns[1]) > 4000;
+    share_out(turns.size(), is_shared ? context_.threads : 1, [&](auto next) {
       for (size_t i; next(i);) {
-        Runner& runner = runners_[i];
+        Runner& runner = *turns[i].first;
         try {
-          runner.finished = runner.attempt->advance(runner.attempt->work() + steps);
+          runner.finished = runner.attempt->advance(turns[i].second);
         } catch (const OverBudget&) {
           runner.failed = true;
         }
@@ -141,7 +157,7 @@ class Race {
   i64 room_;
   std::vector<Runner> runners_;
   std::vector<u32> crowded_out_;
-  u64 words_ = 0, unavoidable_ = 0, spent_ = 0;
+  u64 words_ = 0, unavoidable_ = 0;
   bool is_tree_ = true, uses_numbers_ = false;
 };
 
