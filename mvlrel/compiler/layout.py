@@ -37,6 +37,10 @@ class Layout:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     @cached_property
+    def owner_names(self) -> NDArray[np.object_]:
+        return self.names.repeat(self.sizes)
+
+    @cached_property
     def state(self) -> NDArray[np.int64]:
         return np.arange(self.total) - self.starts[self.owner]
 

@@ -1,10 +1,8 @@
 // Differences between nearly equal nodes, without the cancellation.
 #pragma once
 
-#include <optional>
-
+#include "index.hpp"
 #include "lanes.hpp"
-#include "product.hpp"
 
 namespace mvl {
 
@@ -24,59 +22,71 @@ class Differences {
   Differences(const Frozen& diagram, SidesOf sides, Probability probability)
       : diagram_(diagram), sides_(sides), probability_(probability) {}
 
-  // Asks for `*total += weight * (b - a)`, which is done by the time `settle` returns.
-  void add(double* total, double weight, u32 a, u32 b) {
-    double difference;
-    if (is_sound(a, b, difference) || weight == 0) {
-      *total += weight * difference;
-      return;
-    }
-    if (!product_) product_.emplace(diagram_);
-    requests_.push_back({total, weight, product_->add(a, b)});
-  }
-
-  void settle() {
-    if (!product_) return;
-    Product& product = *product_;
-    size_t allowance = product.pairs.size() + pair_allowance(diagram_);
-    product.expand_all([&](u32 a, u32 b) {
-      double difference;
-      return !is_sound(a, b, difference) && product.pairs.size() < allowance;
-    });
-    Array<double> values(product.pairs.size());
-    for (u32 l = diagram_.depth() + 1; l--;) {
-      for (u32 pair : product.by_level[l]) {
-        if (!product.is_expanded(pair)) {
-          is_sound(product.pairs[pair].a, product.pairs[pair].b, values[pair]);
+  // How far `b` is above `a`.
+  double operator()(u32 a, u32 b) {
+    double result;
+    if (is_settled(a, b, result)) return result;
+    for (;;) {
+      Frame& frame = frames_.back();
+      const Frozen::Level& level = diagram_.levels[frame.level];
+      if (frame.state < level.arity) {
+        Pair pair = pairs_[frame.pair];
+        u32 s = frame.state;
+        if (!is_settled(diagram_.follow(level, pair.a, s), diagram_.follow(level, pair.b, s),
+                        result))
           continue;
-        }
-        const Frozen::Level& level = diagram_.levels[l];
-        for (u32 s = 0; s < level.arity; ++s)
-          values[pair] += probability_(level.state + s) * values[product.child(pair, s)];
+      } else {
+        result = pairs_[frame.pair].value;
+        frames_.pop_back();
+        if (frames_.empty()) return result;
       }
+      Frame& above = frames_.back();
+      pairs_[above.pair].value +=
+          probability_(diagram_.levels[above.level].state + above.state++) * result;
     }
-    for (const Request& request : requests_)
-      *request.total += request.weight * values[request.pair];
   }
 
  private:
-  struct Request {
-    double* total;
-    double weight;
-    u32 pair;
+  struct Pair {
+    u32 a, b;
+    double value;
+  };
+  struct Frame {
+    u32 pair, level, state;
   };
 
-  bool is_sound(u32 a, u32 b, double& difference) const {
+  // Gives the difference, or else starts a frame for it.
+  bool is_settled(u32 a, u32 b, double& difference) {
     double scale;
     difference = rise(sides_(a), sides_(b), scale);
-    return a == b || std::abs(difference) >= cancellation * scale;
+    u32 top = std::max(a, b);
+    if (a == b || !(std::abs(difference) < cancellation * scale) || top < diagram_.terminals.size())
+      return true;
+    if (level_of_.empty()) level_of_ = diagram_.node_levels(), first_.resize(diagram_.size, none);
+    if (pairs_.size() >= allowance_) return true;
+    pulse_();
+    u32 fresh = u32(pairs_.size());
+    auto same = [&](u32 id) { return pairs_[id].a == a && pairs_[id].b == b; };
+    // Most nodes are on top in only one pair, which then needs no hashing.
+    if (first_[top] == none) first_[top] = fresh;
+    u32 id = first_[top];
+    if (id != fresh && !same(id))
+      id = index_.intern(finish(mix(a, u64(b) << 32)), same, [&] { return fresh; });
+    if (id != fresh) return difference = pairs_[id].value, true;
+    pairs_.push_back({a, b, 0});
+    frames_.push_back({id, level_of_[top], 0});
+    return false;
   }
 
   const Frozen& diagram_;
   SidesOf sides_;
   Probability probability_;
-  std::optional<Product> product_;
-  Array<Request> requests_;
+  size_t allowance_ = pair_allowance(diagram_);
+  Array<u32> level_of_, first_;
+  Array<Pair> pairs_;
+  Array<Frame> frames_;
+  Index index_;
+  Pulse pulse_;
 };
 
 }  // namespace mvl

@@ -1,6 +1,7 @@
 // The passes that every sweep is made of, for one set of probabilities or eight at once.
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <type_traits>
 
@@ -56,6 +57,8 @@ void with_arity(u32 arity, Body body) {
       return body(std::integral_constant<u32, 3>());
     case 4:
       return body(std::integral_constant<u32, 4>());
+    case 5:
+      return body(std::integral_constant<u32, 5>());
     default:
       return body(arity);
   }
@@ -81,8 +84,27 @@ template <class V>
 struct Sides {
   V up, down;
   Sides operator*(const V& factor) const { return {up * factor, down * factor}; }
+  Sides operator-(const Sides& other) const { return {up - other.up, down - other.down}; }
   void operator+=(const Sides& other) { up += other.up, down += other.down; }
 };
+
+// For one set, the two sides share a register. Compilers do not find that by themselves.
+using BothSides = double __attribute__((vector_size(16)));
+
+template <>
+inline Sides<double> Sides<double>::operator*(const double& factor) const {
+  return std::bit_cast<Sides>(std::bit_cast<BothSides>(*this) * factor);
+}
+
+template <>
+inline Sides<double> Sides<double>::operator-(const Sides& other) const {
+  return std::bit_cast<Sides>(std::bit_cast<BothSides>(*this) - std::bit_cast<BothSides>(other));
+}
+
+template <>
+inline void Sides<double>::operator+=(const Sides& other) {
+  *this = std::bit_cast<Sides>(std::bit_cast<BothSides>(*this) + std::bit_cast<BothSides>(other));
+}
 
 // How far `b` is above `a`, on the side where less cancels. `scale` is the size of that side.
 template <class V>

@@ -2,6 +2,7 @@
 
 #include "difference.hpp"
 #include "parallel.hpp"
+#include "product.hpp"
 
 namespace mvl {
 namespace {
@@ -33,10 +34,9 @@ class Mixed {
         diagram_, [&](u32 node) { return values[node]; }, [&](u32 state) { return p_[state]; });
     for (const Frozen::Level& level : diagram_.levels) {
       each_step(level, [&](u32 node, u32 a, u32 b, double gain) {
-        differences.add(&slopes_[node], gain, a, b);
+        slopes_[node] += gain * differences(a, b);
       });
     }
-    differences.settle();
   }
 
   // Sweeps the probability gained and the probability lost apart, to see how much cancels.

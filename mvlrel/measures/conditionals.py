@@ -17,16 +17,17 @@ def conditionals(system: System, demand: DemandLike = None) -> Table:
     `birnbaum` is the gain over the state before, and undefined for a first state.
     """
     given = given_for(system, demand)
-    layout = given.layout
-    works, fails = np.minimum(given.works[0], 1), np.minimum(given.fails[0], 1)
+    layout, (works, fails) = given.layout, np.minimum(given.held[0], 1.0)
+    birnbaum = given.step[0]
+    birnbaum[layout.starts] = np.nan
     columns = {
-        "component": layout.names.repeat(layout.sizes),
+        "component": layout.owner_names.copy(),
         "state": layout.state.copy(),
         "value": layout.values.copy(),
         "probability": given.probability[0].copy(),
         "availability": works,
         "unavailability": fails,
-        "birnbaum": np.where(layout.state > 0, given.step[0], np.nan),
+        "birnbaum": birnbaum,
     }
     table = Table(columns, totals(given), title=system.model.name, notes=notes_on(system))
     return table.take(np.isin(layout.owner, system._reported)) if system.model._inputs else table

@@ -68,6 +68,11 @@ class Given:
         return self._swept.steps
 
     @property
+    def held(self) -> Floats:
+        """`works` and `fails` together, by set and then by side."""
+        return self._held.given
+
+    @property
     def works(self) -> Floats:
         return self._held.given[:, 0]
 
