@@ -30,6 +30,13 @@ def as_list(items: Any, what: str) -> list[Any]:
     return list(items)
 
 
+def as_mapping(items: Any, what: str) -> Mapping[Any, Any]:
+    """None stands for an empty one."""
+    if items is not None and not isinstance(items, Mapping):
+        raise ModelError(f"{what} must be a mapping, not {items!r}")
+    return items or {}
+
+
 def distribution(entries: Any, name: str, normalize: bool = False) -> tuple[float, ...]:
     what = f'the probabilities of "{name}"'
     given = as_list(entries, what)
