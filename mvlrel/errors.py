@@ -50,6 +50,13 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> ModelError:
     return ModelError(f'unknown {kind} "{name}"; {remedy}')
 
 
+def refuse_given(case: str, **arguments: object) -> None:
+    """An argument that means nothing in this case is refused, not ignored."""
+    for name, value in arguments.items():
+        if value is not None:
+            raise ModelError(f"{name} does not apply to {case}; leave it out")
+
+
 def too_many(what: str, limit: int, remedy: str) -> LimitError:
     return LimitError(f"more than {limit:,} {what}, which is the limit; {remedy}")
 

@@ -49,7 +49,8 @@ def numeral(value: Exact) -> str:
     scaled = value * 10**places
     if scaled.denominator != 1:
         return repr(float(value))
-    return format(Decimal(f"{scaled.numerator}e-{places}"), "f").rstrip("0")
+    sign, digits, _ = Decimal(scaled.numerator).as_tuple()
+    return format(Decimal((sign, digits, -places)), "f").rstrip("0")
 
 
 def complement(probability: float) -> float:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mvlrel.exact import Floats
-from mvlrel.model.formula import parameter_names
 from mvlrel.model.jet import Jet
 from mvlrel.model.scenario import Scenario
 from mvlrel.model.transitions import Transitions
@@ -24,12 +23,7 @@ def rates_of(arrows: Transitions, scenario: Scenario, owner: str = "") -> Rates:
     results: list[Any] = []
     for formula, (source, target) in zip(arrows.formulas, arrows.first_uses, strict=True):
         name = f"{owner}.{source}>{target}" if owner else f'the rate from "{source}" to "{target}"'
-        rate = scenario.rate(formula, name)
-        results.append(
-            rate.value
-            if isinstance(rate, Jet) and not (owner or parameter_names(formula))
-            else rate
-        )
+        results.append(scenario.rate(formula, name, own=bool(owner)))
     plain = [rate.value if isinstance(rate, Jet) else rate for rate in results]
     is_batch = any(isinstance(rate, np.ndarray) for rate in plain)
     rates = Rates(
@@ -62,4 +56,4 @@ def dense(arrows: Transitions, by_formula: Floats) -> Floats:
 
 def generator(arrows: Transitions, by_formula: Floats) -> Floats:
     matrix = dense(arrows, by_formula)
-    return np.asarray(matrix - np.diag(matrix.sum(axis=1)))
+    return np.asarray(matrix - np.eye(matrix.shape[-1]) * matrix.sum(axis=-1, keepdims=True))

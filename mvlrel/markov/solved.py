@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from mvlrel.errors import ModelError
 from mvlrel.exact import Floats
 from mvlrel.markov.rates import Rates, dense, rates_of
 from mvlrel.markov.sensitivity import derivatives
@@ -14,6 +13,7 @@ from mvlrel.markov.small import state_probabilities
 from mvlrel.markov.steady import Steady, adjacency, mean_time_to_failure
 from mvlrel.markov.transient import DENSE_STATES, dense_transient, sparse_transient
 from mvlrel.model.chain import MarkovChain
+from mvlrel.model.jet import Jet
 from mvlrel.model.scenario import Scenario
 
 MAX_TRANSIENT_DERIVATIVES = 100
@@ -21,8 +21,6 @@ MAX_TRANSIENT_DERIVATIVES = 100
 
 class SolvedChain:
     def __init__(self, chain: MarkovChain, scenario: Scenario, rates: Rates | None = None) -> None:
-        if not isinstance(chain, MarkovChain):
-            raise ModelError(f"a Markov chain is needed, not {chain!r}")
         self.chain, self.arrows, self.scenario = chain, chain._arrows, scenario
         self.rates = rates or rates_of(self.arrows, scenario)
         self.by_arrow = self.rates.values[self.arrows.rates]
@@ -89,12 +87,10 @@ class SolvedChain:
                 "states": len(up),
             }
 
-    def derivatives(self, order: int, notes: list[str]) -> tuple[list[str], Floats]:
+    def derivatives(self, notes: list[str]) -> tuple[list[str], Floats]:
         """The parameters, and the availability's gradient or Hessian."""
-        names, up = (
-            [name for name in self.chain.parameters if name in self.rates.first],
-            self.chain._up,
-        )
+        names = [name for name in self.chain.parameters if name in self.rates.first]
+        up, order = self.chain._up, self.scenario.order
         if self.scenario.time is None:
             return names, derivatives(self.arrows, up, self.rates, self.steady, names, order)
         if len(up) > MAX_TRANSIENT_DERIVATIVES:
@@ -103,17 +99,14 @@ class SolvedChain:
             )
             return [], np.empty((0,) * order)
         jets = state_probabilities(self.arrows, self.chain._initial, self.scenario)
-        is_up_smaller = self.probabilities[up].sum() < 0.5
-        side = [jet for jet, works in zip(jets, up, strict=True) if works == is_up_smaller]
-        sums = [
-            sum(j.first[a] for j in side)
-            if order == 1
-            else [sum(j.second[a, b] for j in side) for b in names]
-            for a in names
-        ]
-        return names, np.array(sums, float).reshape((len(names),) * order) * (
-            1 if is_up_smaller else -1
-        )
+        # The smaller side keeps its digits.
+        is_up = self.probabilities[up].sum() < 0.5
+        side = sum((jets[state] for state in np.flatnonzero(up == is_up)), Jet.of(0))
+        total = side if is_up else -side
+        if order == 1:
+            return names, np.array([total.first.get(name, 0.0) for name in names])
+        bends = [total.second.get((a, b), 0.0) for a in names for b in names]
+        return names, np.reshape(bends, (len(names), len(names)))
 
 
 def sides_over(chain: MarkovChain, scenario: Scenario) -> Floats:

@@ -1,6 +1,7 @@
 """A chain at given times, by uniformisation: sums of terms that are never negative."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from mvlrel.kernel.limits import reserve
 
 DENSE_STATES = 300
 MAX_STEPS = 2_000_000
+_TERMS = 24  # of the exponential's series, over a step with less than one event
 
 
 def _steps(events: float, states: int) -> int:
@@ -33,11 +35,19 @@ def _jumps(rates: Floats, speed: Any) -> Floats:
     return np.asarray(chances + np.eye(rates.shape[-1]) * (1 - chances.sum(axis=-1, keepdims=True)))
 
 
+def _speed(fastest: float) -> float:
+    """A power of two, so that chains with similar rates can share their Poisson weights."""
+    return float(2.0 ** math.frexp(fastest)[1])
+
+
+def _squarings(events: float, states: int) -> int:
+    """Enough that a step holds less than one event, and that the series reaches every state."""
+    return max(math.frexp(events)[1], 0) + math.ceil(math.log2(states))
+
+
 def dense_transient(rates: Floats, initial: int, times: Floats, shared: dict[Any, Any]) -> Floats:
     """A row for each time, or each matrix of rates. `shared` keeps weights for the next chain."""
-    fastest = float(rates.sum(axis=-1).max())
-    # A power of two, so that chains with similar rates can share their Poisson weights.
-    speed = 2.0 ** math.frexp(fastest)[1]
+    speed = _speed(rates.sum(axis=-1).max())
     events = speed * float(times.max())
     if rates.ndim == 3 or events > 300:
         return _by_squaring(_jumps(rates, speed), initial, times * speed)
@@ -52,17 +62,52 @@ def dense_transient(rates: Floats, initial: int, times: Floats, shared: dict[Any
 
 def _by_squaring(jumps: Floats, initial: int, events: Floats) -> Floats:
     size = jumps.shape[-1]
-    squarings = max(math.frexp(events.max())[1], 0) + math.ceil(math.log2(size))
+    squarings = _squarings(events.max(), size)
     small = (events / 2.0**squarings)[:, None, None]
     reserve(32 * max(len(small), len(jumps) * (jumps.ndim == 3)) * size**2)
     matrix = term = np.eye(size)
-    for order in range(1, 24):
+    for order in range(1, _TERMS):
         term = term @ jumps * (small / order)
         matrix = matrix + term
     for _ in range(squarings):
         matrix = matrix / matrix.sum(axis=-1, keepdims=True)
         matrix = matrix @ matrix
     return np.asarray(matrix[:, initial] / matrix[:, initial].sum(axis=-1, keepdims=True))
+
+
+def transient_slopes(
+    generators: Floats, pairs: Sequence[tuple[int, int]], initial: int, time: float
+) -> tuple[Floats, Floats]:
+    """The probabilities' derivatives by each parameter, and by the pairs of them.
+
+    `generators` stacks the generator and its own such derivatives. This is `_by_squaring` under the
+    product rule, since a general exponential of block matrices loses small entries and late times.
+    """
+    reserve(8 * generators.nbytes)
+    size, ones = generators.shape[-1], slice(1, len(generators) - len(pairs))
+    a, b = 1 + np.array(pairs, np.int64).reshape(-1, 2).T
+
+    def product(x: Floats, y: Floats) -> Floats:
+        result: Floats = x @ y[0]
+        result[1:] += x[0] @ y[1:]
+        result[ones.stop :] += x[a] @ y[b] + x[b] @ y[a]
+        return result
+
+    speed = _speed(-generators[0].diagonal().min())
+    squarings = _squarings(speed * time, size)
+    term = np.zeros_like(generators)
+    term[0] = np.eye(size)
+    stack, step = term, (term + generators / speed) * math.ldexp(speed * time, -squarings)
+    for order in range(1, _TERMS + 2):
+        term = product(term, step) / order
+        stack = stack + term
+    for done in range(squarings):
+        # Rows add up to 1, so those of a derivative add up to 0. Squaring would double any drift.
+        stack /= stack[0].sum(axis=-1, keepdims=True)
+        stack[1:] -= stack[1:].sum(axis=-1, keepdims=True) * stack[0]
+        stack = product(stack, stack)
+        _native.report_progress(done, squarings)
+    return stack[ones, initial], stack[ones.stop :, initial]
 
 
 def sparse_transient(matrix: Any, initial: int, times: Floats, observe: Any) -> Floats:

@@ -10,19 +10,19 @@ from mvlrel.errors import ModelError
 from mvlrel.exact import Floats
 from mvlrel.markov.solved import sides_over
 from mvlrel.measures.dependent import given_for
-from mvlrel.measures.importance import MEASURES, chosen
+from mvlrel.measures.importance import MEASURES, applicable, chosen, is_given
 from mvlrel.measures.performance import sides_of
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.demand import DemandLike
 from mvlrel.model.scenario import Scenario
 
 
-def numeric_measures(source: System | MarkovChain, measures: str | Iterable[str]) -> list[str]:
-    if measures and isinstance(source, MarkovChain):
-        raise ModelError(
-            "a chain has no components to measure; `markov` gives its parameters' importance"
-        )
-    names = chosen(measures, MEASURES) if measures else []
+def numeric_measures(
+    system: System, measures: str | Iterable[str], demand: DemandLike
+) -> list[str]:
+    if not is_given(measures):
+        return []
+    names = chosen(measures, MEASURES, [n for n in applicable(system, demand) if n != "griffith"])
     if "griffith" in names:
         raise ModelError(
             "griffith is a list for each component, and cannot be followed over many cases"

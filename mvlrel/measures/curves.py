@@ -1,7 +1,7 @@
 """Results over time, or over a parameter."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,17 @@ from numpy.typing import ArrayLike
 
 from mvlrel.compiler.system import System, checked
 from mvlrel.diagram.sweeps import batches
-from mvlrel.errors import LimitError, ModelError, too_many
+from mvlrel.errors import LimitError, ModelError, refuse_given, too_many
 from mvlrel.exact import Floats, Number
 from mvlrel.markov.solved import SolvedChain
 from mvlrel.measures.cases import in_cases, numeric_measures, scenario_for
 from mvlrel.measures.coherence import require_monotone
 from mvlrel.measures.given import Given
 from mvlrel.measures.groups import groups_of
+from mvlrel.measures.importance import is_given
+from mvlrel.measures.wording import notes_on
 from mvlrel.model.chain import MarkovChain
+from mvlrel.model.checks import as_list
 from mvlrel.model.demand import DemandLike
 from mvlrel.model.laws import Law
 from mvlrel.model.model import as_time
@@ -33,7 +36,7 @@ NOT_RELIABILITY = (
 def curve_points(points: ArrayLike, over: str) -> Floats:
     try:
         values = np.array(points, float, ndmin=1)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise ModelError("the points of a curve must be numbers") from None
     if (
         values.ndim != 1
@@ -45,12 +48,6 @@ def curve_points(points: ArrayLike, over: str) -> Floats:
     if len(values) > MAX_POINTS:
         raise too_many("points on a curve", MAX_POINTS, "use fewer")
     return values
-
-
-def settings_at(over: str, points: Any, time: Number | None) -> dict[str, Any]:
-    if over == "time":
-        return {"time": points}
-    return {"overrides": {over: points}} | ({} if time is None else {"time": as_time(time)})
 
 
 def curve(
@@ -68,34 +65,46 @@ def curve(
     `measures` adds a column for each component, named like "birnbaum:pump", and `groups` one with
     each group's joint Birnbaum importance, like "joint:pump,valve". All points share one sweep.
     """
-    values, names = curve_points(points, over), numeric_measures(source, measures)
+    if not isinstance(over, str):
+        raise ModelError(f'a curve runs over "time" or over a parameter\'s name, not {over!r}')
+    values, over_time = curve_points(points, over), over == "time"
+    if over_time:
+        refuse_given("a curve over time", time=time)
+    names: list[str] = []
+    members: list[Any] = as_list(groups, "the groups")
     headers = ["availability", "unavailability"]
     if isinstance(source, MarkovChain):
-        title, width, members = source.name, 1, []
-        repairs = bool(
-            (~source._up[source._arrows.sources] & source._up[source._arrows.targets]).any()
-        )
+        asked = measures if is_given(measures) else None
+        refuse_given("a chain", demand=demand, measures=asked, groups=members or None)
+        title, width, notes = source.name, 1, []
+        arrows = source._arrows
+        repairs = bool((~source._up[arrows.sources] & source._up[arrows.targets]).any())
     else:
-        title, width = checked(source).model.name, source._independent._layout.total
-        headers += [
-            f"{name}:{part}" for name in names for part in source._layout.names[source._reported]
-        ]
-        members = [groups_of(source, 0, [group])[0].tolist() for group in groups]
-        headers += ["joint:" + ",".join(source._layout.names[group]) for group in members]
-        repairs = any(
-            isinstance(part._law, Law) and part._law.is_repairable for part in source.components
-        )
+        layout, names = checked(source)._layout, numeric_measures(source, measures, demand)
+        members = [groups_of(source, 0, [group])[0].tolist() for group in members]
+        headers += [f"{name}:{part}" for name in names for part in layout.names[source._reported]]
+        headers += ["joint:" + ",".join(layout.names[group]) for group in members]
+        title, width = source.model.name, source._independent._layout.total
+        notes, repairs = notes_on(source.at(time), not over_time), any(_repaired(source))
     parts = []
     for run in batches(len(values), width):
-        scenario = scenario_for(
-            source, size=len(values[run]), **settings_at(over, values[run], time)
-        )
+        settings = {"time": values[run]} if over_time else {"overrides": {over: values[run]}}
+        moment = {} if time is None else {"time": as_time(time)}
+        scenario = scenario_for(source, size=len(values[run]), **settings, **moment)
         joint = [_joint(checked(source), scenario, demand, group) for group in members]
         parts.append(np.concatenate([in_cases(source, scenario, demand, names), *joint], axis=1))
-    columns = {over if over not in headers else f"parameter:{over}": values} | dict(
-        zip(headers, np.concatenate(parts).T, strict=True)
-    )
-    return Table(columns, title=title, notes=[NOT_RELIABILITY] * (repairs and over == "time"))
+    columns = {over if over not in headers else f"parameter:{over}": values}
+    columns |= zip(headers, np.concatenate(parts).T, strict=True)
+    return Table(columns, title=title, notes=[NOT_RELIABILITY] * (repairs and over_time) + notes)
+
+
+def _laws(system: System) -> list[Law]:
+    return [part._law for part in system.components if isinstance(part._law, Law)]
+
+
+def _repaired(system: System) -> Iterator[str]:
+    scenario = system._scenario()
+    return (law.name for law in _laws(system) if law.is_repaired(scenario))
 
 
 def _joint(system: System, scenario: Scenario, demand: DemandLike, group: list[int]) -> Floats:
@@ -120,19 +129,38 @@ def mean_time_to_failure(source: System | MarkovChain, demand: Number | None = N
     For a system it is the integral of the reliability, by adaptive quadrature to nine digits.
     """
     if isinstance(source, MarkovChain):
+        refuse_given("a chain", demand=demand)
         return SolvedChain(source, Scenario(source.parameters)).mean_time_to_failure()
-    from scipy.integrate import quad
-
     level = checked(source)._independent._constant_demand(demand, "the mean time to failure")
-    for part in source.components:
-        if isinstance(part._law, Law) and part._law.is_repairable:
-            raise ModelError(
-                f'"{part.name}" is repaired, so the structure gives availability and no time to failure; model the system as a chain'
-            )
+    _require_one_failure(source)
     require_monotone(source, source._built(level), "the mean time to failure")
+    return _integral(
+        lambda times: in_cases(source, source._scenario(time=times, size=len(times)), level, [])[
+            :, 0
+        ]
+    )
 
-    def works(times: Floats) -> Floats:
-        return in_cases(source, source._scenario(time=times, size=len(times)), level, [])[:, 0]
+
+def _require_one_failure(system: System) -> None:
+    """Only then is the probability of working at a time that of having lasted until it."""
+    for name in _repaired(system):
+        raise ModelError(
+            f'"{name}" is repaired, so the structure gives availability and no time to failure; model the system as a chain'
+        )
+    if expansion := system.model._expansion:
+        # A dependence joins states at one moment, and says nothing of how they came about.
+        linked = {*expansion.definitions, *itertools.chain(*expansion.parents.values())}
+        scenario = system._scenario()
+        for law in _laws(system):
+            if law.name in linked and law.ages(scenario):
+                raise ModelError(
+                    f'"{law.name}" both ages and takes part in a dependence, which defines no time to failure; model the system as a chain'
+                )
+
+
+def _integral(works: Callable[[Floats], Floats]) -> float:
+    """Of a reliability over all time, taken on a logarithmic scale."""
+    from scipy.integrate import quad
 
     grid = np.logspace(-12, 18, 121)
     chances = works(grid)

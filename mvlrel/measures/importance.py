@@ -1,6 +1,6 @@
 """How much each component matters."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ from mvlrel.measures.dependent import given_for
 from mvlrel.measures.given import Given, uniform
 from mvlrel.measures.sides import Thresholds, ratio
 from mvlrel.measures.wording import labels, notes_on
-from mvlrel.model.demand import DemandLike
+from mvlrel.model.checks import texts
+from mvlrel.model.demand import DemandLike, DemandProfile, as_demand
 from mvlrel.table import Table
 
 
@@ -37,7 +38,9 @@ def _griffith(given: Given) -> NDArray[Any]:
 
 def _share(given: Given, high: bool, whole: Floats) -> Floats:
     """F - F_H and R - L are both Birnbaum times one side's probability, with nothing to cancel."""
-    return ratio(given.birnbaum * given.chance(high), whole)
+    chance = given.chance(high)
+    # Birnbaum is undefined where that side cannot occur, but the difference is then plainly 0.
+    return ratio(np.where(chance == 0, 0, given.birnbaum * chance), whole)
 
 
 def _diagnostic(given: Given) -> Floats:
@@ -45,10 +48,19 @@ def _diagnostic(given: Given) -> Floats:
     return ratio(given.mean(given.probability * is_low, given.fails), given.unavailability)
 
 
-def _composite(name: str, meaning: str) -> tuple[str, Measure]:
-    return name, Measure(lambda given: COMPOSITE[name](shifts(given)), meaning)
+def _composite(name: str, meaning: str) -> Measure:
+    return Measure(lambda given: COMPOSITE[name](shifts(given)), meaning)
 
 
+_COMPOSITE_MEANINGS = {
+    "sad": "How far the component's states move the availability, for each step.",
+    "mraw": "The achievement worth over all states.",
+    "mfv": "The Fussell-Vesely importance over all states.",
+    "mrrw": "The reduction worth over all states.",
+    "mad": "The expected shift in availability once the component's state is known.",
+    "mmaw": "The achievement worth, with states weighed by their probability.",
+    "mmfv": "The Fussell-Vesely importance, with states weighed by their probability.",
+}
 MEASURES: dict[str, Measure] = {
     "birnbaum": Measure(
         lambda g: g.birnbaum, "The availability with the component high, less that with it low."
@@ -86,23 +98,7 @@ MEASURES: dict[str, Measure] = {
         lambda g: _share(g, True, g.availability),
         "The share of the availability that goes with the component low.",
     ),
-    **dict(
-        [
-            _composite(
-                "sad", "How far the component's states move the availability, for each step."
-            ),
-            _composite("mraw", "The achievement worth over all states."),
-            _composite("mfv", "The Fussell-Vesely importance over all states."),
-            _composite("mrrw", "The reduction worth over all states."),
-            _composite(
-                "mad", "The expected shift in availability once the component's state is known."
-            ),
-            _composite("mmaw", "The achievement worth, with states weighed by their probability."),
-            _composite(
-                "mmfv", "The Fussell-Vesely importance, with states weighed by their probability."
-            ),
-        ]
-    ),
+    **{name: _composite(name, meaning) for name, meaning in _COMPOSITE_MEANINGS.items()},
     "failure_index": Measure(
         failure_index, "The share of failures that the component's state alone makes certain."
     ),
@@ -110,11 +106,19 @@ MEASURES: dict[str, Measure] = {
 _ABBREVIATIONS = {"raw": "achievement_worth", "rrw": "reduction_worth", "fv": "fussell_vesely"}
 
 
-def chosen(measures: str | Iterable[str], known: Mapping[str, Any]) -> list[str]:
-    """Names from a list or from text with commas."""
+def is_given(measures: object) -> bool:
+    return measures is not None and not (isinstance(measures, Sized) and len(measures) == 0)
+
+
+def chosen(
+    measures: str | Iterable[str], known: Mapping[str, Any], every: Iterable[str] | None = None
+) -> list[str]:
+    """Names from a list or from text with commas. "all" is `every` one, by default those known."""
+    given = measures.split(",") if isinstance(measures, str) else texts(measures, "the measures")
     names = [
-        name.strip().lower()
-        for name in (measures.split(",") if isinstance(measures, str) else measures)
+        name
+        for word in (text.strip().lower() for text in given)
+        for name in ([word] if word != "all" else known if every is None else every)
     ]
     for name in names:
         if full := _ABBREVIATIONS.get(name):
@@ -126,7 +130,7 @@ def chosen(measures: str | Iterable[str], known: Mapping[str, Any]) -> list[str]
             raise unknown("measure", name, [*known, "all"])
     if not names:
         raise ModelError("name at least one measure")
-    return names
+    return list(dict.fromkeys(names))
 
 
 def rank(values: Floats) -> NDArray[Any]:
@@ -166,16 +170,18 @@ def importance(
     given = given_for(system, demand, thresholds)
     rows = system._reported
     columns: dict[str, Any] = {"component": given.layout.names[rows]}
-    for name in _applicable(given) if measures in ("all", ["all"]) else chosen(measures, MEASURES):
+    for name in chosen(measures, MEASURES, applicable(system, demand)):
         values = columns[name] = (
             MEASURES[name].compute(given)[0, rows] if len(rows) else np.empty(0)
         )
         if ranks and values.dtype == float:
             columns[f"{name}_rank"] = rank(values)
-    columns |= {key: [texts[row] for row in rows] for key, texts in labels(system).items()}
+    columns |= {key: [own[row] for row in rows] for key, own in labels(system).items()}
     return Table(columns, title=system.model.name, notes=notes_on(system))
 
 
-def _applicable(given: Given) -> list[str]:
-    varies = len(getattr(given.system._independent._demand(given.demand), "levels", ())) > 1
+def applicable(system: System, demand: DemandLike) -> list[str]:
+    """The measures that have a meaning under this demand."""
+    level = system.model.demand if demand is None else as_demand(demand)
+    varies = isinstance(level, DemandProfile) and len(level.levels) > 1
     return [name for name in MEASURES if not (varies and name == "failure_index")]

@@ -7,15 +7,18 @@ import numpy as np
 
 from mvlrel.compiler.probabilities import entries_of
 from mvlrel.compiler.system import System, checked
-from mvlrel.diagram.sweeps import batches
-from mvlrel.errors import ModelError, too_many
+from mvlrel.diagram.sweeps import Question, batches
+from mvlrel.errors import ModelError, listed, refuse_given, too_many
 from mvlrel.exact import Floats, Number, whole
 from mvlrel.markov.solved import SolvedChain
 from mvlrel.measures.sides import ratio
-from mvlrel.measures.wording import notes_on
+from mvlrel.measures.wording import assumptions
 from mvlrel.model.chain import MarkovChain
+from mvlrel.model.checks import TOLERANCE
+from mvlrel.model.component import Component
 from mvlrel.model.demand import DemandLike
 from mvlrel.model.jet import Jet
+from mvlrel.model.laws import Law
 from mvlrel.model.model import as_time
 from mvlrel.model.scenario import Scenario
 from mvlrel.table import Table
@@ -25,6 +28,8 @@ MAX_PARAMETERS = 3000
 
 def state_probabilities(chain: MarkovChain, time: Number | None = None) -> Table:
     """The probability of each state of a chain, in the long run or at a time."""
+    if not isinstance(chain, MarkovChain):
+        raise ModelError(f"a Markov chain is needed, not {chain!r}")
     solved = SolvedChain(chain, Scenario(chain.parameters, as_time(time)))
     columns = {
         "state": [*map(str, chain.states)],
@@ -54,25 +59,21 @@ def availability_importance(
     """
     order = whole(order, "the order", 1, 2)
     if isinstance(source, MarkovChain):
-        scenario = Scenario(source.parameters, as_time(time), differentiate=True)
+        refuse_given("a chain", demand=demand)
+        scenario = Scenario(source.parameters, as_time(time), order=order)
         solved = SolvedChain(source, scenario)
         summary, title, notes = solved.summary(), source.name, list[str]()
-        names, slopes = solved.derivatives(order, notes)
+        names, slopes = solved.derivatives(notes)
     else:
         system = checked(source).at(time)
-        scenario, title, notes = (
-            system._scenario(differentiate=True),
-            system.model.name,
-            notes_on(system),
-        )
-        summary, names, slopes = _through_diagram(system, demand, scenario, order)
-    groups = np.array(
-        list(itertools.combinations_with_replacement(range(len(names)), order)), np.int64
-    ).reshape(-1, order)
+        scenario, title = system._scenario(order=order), system.model.name
+        summary, names, slopes = _through_diagram(system._independent, demand, scenario)
+        notes = assumptions(system) + [_left_out(scenario)] * bool(scenario.left_out)
+    combinations = itertools.combinations_with_replacement(range(len(names)), order)
+    groups = np.array(list(combinations), np.int64).reshape(-1, order)
+    values = np.array([scenario.known[name].value for name in names])
     derivative = slopes[tuple(groups.T)]
-    scaled = derivative * np.array([scenario.known[name].value for name in names])[groups].prod(
-        axis=1
-    )
+    scaled = derivative * values[groups].prod(axis=1)
     columns = {
         "parameters": np.array(names, object)[groups],
         "derivative": derivative,
@@ -82,57 +83,83 @@ def availability_importance(
     return Table(columns, summary, title=title, notes=notes)
 
 
+def _left_out(scenario: Scenario) -> str:
+    return f"There is no analytic derivative of this order by {listed(scenario.left_out)}."
+
+
+def _tails(component: Component, scenario: Scenario) -> list[Jet]:
+    """For each state after the first, the probability of that state or a later one."""
+    entries = [Jet.of(entry) for entry in entries_of(component, scenario)]
+    below, above = (list(itertools.accumulate(own)) for own in (entries, entries[::-1]))
+    if isinstance(component._law, Law) and "probabilities" in component._law.fields:
+        for name, slope in below[-1].first.items():
+            if abs(slope) > TOLERANCE * max(abs(entry.first.get(name, 0)) for entry in entries):
+                raise ModelError(
+                    f'the probabilities of "{component.name}" would not add up to 1 if "{name}" '
+                    "changed; write one of them as 1 minus the others"
+                )
+    # The smaller side keeps its digits.
+    return [
+        high if high.value < low.value else 1 - low
+        for low, high in zip(below[:-1], above[-2::-1], strict=True)
+    ]
+
+
 def _through_diagram(
-    system: System, demand: DemandLike, scenario: Scenario, order: int
+    system: System, demand: DemandLike, scenario: Scenario
 ) -> tuple[dict[str, Any], list[str], Floats]:
     """Availability is linear in each component's probabilities, so only they need derivatives."""
     from scipy.sparse import lil_matrix
 
-    own = system._independent
-    if own._kept is not None:
+    if system._kept is not None:
         raise ModelError("derivatives by rates are not available for a restricted system")
-    layout, question = own._layout, own._question(demand)
-    swept = question.condition(own._rows, hold=False)
-    # For each state after a first: the probability of that state or a later one.
-    tails: list[tuple[int, Jet]] = []
-    for index, component in enumerate(own.components):
-        entries = [Jet.of(entry) for entry in entries_of(component, scenario)]
-        for state in range(1, len(entries)):
-            below, above = sum(entries[:state], Jet.of(0)), sum(entries[state:], Jet.of(0))
-            tails.append(
-                (layout.starts[index] + state, above if above.value < below.value else 1 - below)
-            )
-    used = dict.fromkeys(name for _, tail in tails for name in tail.first)
+    layout, question = system._layout, system._question(demand)
+    swept = question.condition(system._rows, hold=False)
+    tails = {
+        place: tail
+        for start, component in zip(layout.starts.tolist(), system.components, strict=True)
+        if component._law
+        for place, tail in enumerate(_tails(component, scenario), start + 1)
+        if tail.first
+    }
+    used = dict.fromkeys(name for tail in tails.values() for name in tail.first)
     names = [name for name in dict.fromkeys([*system.model.parameters, *used]) if name in used]
     if not names:
         raise ModelError(
-            "no component has rates or parameters; `importance` measures plain probabilities"
+            _left_out(scenario)
+            if scenario.left_out
+            else "no component has rates or parameters; `importance` measures plain probabilities"
         )
-    if order == 2 and len(names) > MAX_PARAMETERS:
+    if scenario.order == 2 and len(names) > MAX_PARAMETERS:
         raise too_many(
             "parameters to pair", MAX_PARAMETERS, "let components share named parameters"
         )
     index_of = {name: index for index, name in enumerate(names)}
     slopes = lil_matrix((layout.total, len(names)))
-    for place, tail in tails:
+    for place, tail in tails.items():
         for name, slope in tail.first.items():
             slopes[place, index_of[name]] = slope
-    slopes = slopes.tocsr()
-    summary = dict(zip(("availability", "unavailability"), swept.totals[0], strict=True))
-    if order == 1:
+    slopes, sides = slopes.tocsr(), np.minimum(swept.totals[0], 1)
+    summary = {"availability": sides[0], "unavailability": sides[1]}
+    if scenario.order == 1:
         return summary, names, swept.steps[0] @ slopes
-    hessian = np.zeros((len(names), len(names)))
-    for place, tail in tails:
+    hessian = _across_components(system, question, np.array(list(tails)), slopes)
+    for place, tail in tails.items():
         for (a, b), curvature in tail.second.items():
             hessian[index_of[a], index_of[b]] += curvature * swept.steps[0, place]
-    places = np.array([place for place, tail in tails if tail.first])
+    return summary, names, (hessian + hessian.T) / 2
+
+
+def _across_components(system: System, question: Question, places: Any, slopes: Any) -> Floats:
+    """The Hessian's terms in two components: how a step of one changes the steps of the others."""
+    layout, hessian = system._layout, np.zeros((slopes.shape[1],) * 2)
     for run in batches(len(places), layout.total):
         mine = layout.owner == layout.owner[places[run], None]
         upper, lower = (
             question.condition(
-                np.where(mine, np.arange(layout.total) == held[:, None], own._rows), hold=False
+                np.where(mine, np.arange(layout.total) == held[:, None], system._rows), hold=False
             ).steps
             for held in (places[run], places[run] - 1)
         )
         hessian += slopes[places[run]].T @ (np.where(mine, 0, upper - lower) @ slopes)
-    return summary, names, (hessian + hessian.T) / 2
+    return hessian

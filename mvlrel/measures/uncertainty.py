@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mvlrel.compiler.system import System, checked
-from mvlrel.errors import ModelError
-from mvlrel.exact import Floats, Number, exact
+from mvlrel.errors import ModelError, refuse_given
+from mvlrel.exact import Floats, Number, exact, whole
 from mvlrel.kernel.limits import reserve
 from mvlrel.measures.cases import in_cases, numeric_measures, scenario_for
 from mvlrel.measures.chunks import run_chunks, sample_count
 from mvlrel.measures.curves import curve_points
-from mvlrel.measures.wording import notes_on
+from mvlrel.measures.wording import assumptions, notes_on
 from mvlrel.model.chain import MarkovChain
+from mvlrel.model.checks import as_list
 from mvlrel.model.demand import DemandLike
 from mvlrel.model.model import as_time
 from mvlrel.table import Table
@@ -77,48 +78,45 @@ def uncertainty(
     `times`, each row is a time instead. A seed gives the same result on any `executor`.
     """
     samples = sample_count(samples, MAX_SAMPLES)
-    if not all(0 <= exact(p, "a percentile") <= 100 for p in percentiles):
+    marks = [float(exact(p, "a percentile")) for p in as_list(percentiles, "the percentiles")]
+    if not all(0 <= p <= 100 for p in marks):
         raise ModelError("a percentile must be from 0 to 100")
-    system = None if isinstance(source, MarkovChain) else checked(source)
-    measures = numeric_measures(source, [measure] if system and times is None else [])
-    moments = [as_time(time)] if times is None else curve_points(times, "time").tolist()
-    reserve(
-        24 * samples * len(moments) * (2 + (len(system.components) if system and measures else 0))
-    )
-    if system:
+    asked = None if measure == "birnbaum" else measure
+    if times is not None:
+        refuse_given("a band over times", time=time, measure=asked)
+    measures: list[str] = []
+    if isinstance(source, MarkovChain):
+        refuse_given("a chain", demand=demand, measure=asked)
+        title, notes, width = source.name, [], 0
+    else:
+        system = checked(source).at(time)
+        if times is None and len(measures := numeric_measures(system, [measure], demand)) > 1:
+            raise ModelError("components are ranked by one measure; name it")
+        notes = notes_on(system) if measures else assumptions(system, timed=False)
+        title, width = system.model.name, len(system.components) * len(measures)
         # Built here, so that the workers receive it and do not each build it again.
         system._independent._question(demand)
-    sampler = _Sampler(
-        source, demand, measures, [{} if moment is None else {"time": moment} for moment in moments]
-    )
+    moments = [as_time(time)] if times is None else curve_points(times, "time").tolist()
+    reserve(24 * samples * len(moments) * (2 + width))
+    settings = [{} if moment is None else {"time": moment} for moment in moments]
+    sampler = _Sampler(source, demand, measures, settings)
     results = run_chunks(sampler, _joined, samples, CHUNK, seed, executor)
-    title, notes = (
-        (system.model.name, notes_on(system.at(time)))
-        if system
-        else (getattr(source, "name", ""), [])
-    )
-    sides = _spread("availability", results[..., 0], percentiles) | _spread(
-        "unavailability", results[..., 1], percentiles
-    )
-    about = {"samples": samples, "seed": seed}
+    sides = _spread("availability", results[..., 0], marks)
+    sides |= _spread("unavailability", results[..., 1], marks)
+    about = {"samples": samples, "seed": whole(seed, "the seed")}
     if times is not None:
-        return Table(
-            {"time": moments} | sides,
-            about,
-            title=title,
-            notes=[n for n in notes if "read at" not in n],
-        )
+        return Table({"time": moments} | sides, about, title=title, notes=notes)
     error = results[:, 0, 1].std() / np.sqrt(samples - 1) if samples > 1 else np.nan
     summary = (
         {key: value[0] for key, value in sides.items()} | {"standard_error_of_mean": error} | about
     )
-    if not system:
+    if isinstance(source, MarkovChain):
         return Table(summary=summary, title=title)
     values = results[:, 0, 2:]
     leads = np.isclose(values, np.fmax.reduce(values, axis=1, keepdims=True), rtol=1e-9, atol=0)
     columns = {
-        "component": system._layout.names[system._reported],
+        "component": source._layout.names[source._reported],
         "ranked_first": (leads / np.maximum(leads.sum(axis=1, keepdims=True), 1)).mean(axis=0),
-        **_spread(measures[0], values, percentiles),
+        **_spread(measures[0], values, marks),
     }
     return Table(columns, summary, title=title, notes=notes).sort("ranked_first")

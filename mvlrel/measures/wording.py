@@ -11,18 +11,21 @@ def labels(system: System) -> dict[str, list[str]]:
     return {"label": texts} if any(texts) else {}
 
 
-def notes_on(system: System) -> list[str]:
-    """The assumptions that a reader could not tell from the numbers."""
+def assumptions(system: System, timed: bool = True) -> list[str]:
+    """What a reader could not tell from the numbers. A result over many times is not `timed`."""
     model, notes = system.model, []
-    if model.time is not None and any(isinstance(c._law, Law) for c in model.components):
+    if timed and model.time is not None and any(isinstance(c._law, Law) for c in model.components):
         notes.append(f"The laws are read at time {model.time:,g}.")
-    if system._inner:
-        notes.append(
-            "Some components depend on others, so each measure conditions on the event itself."
-        )
-    for credit in sorted(
-        {link.credit_success for link in model.dependencies if isinstance(link, Therp)}
-    ):
+    chains = [link for link in model.dependencies if isinstance(link, Therp)]
+    for credit in sorted({chain.credit_success for chain in chains}):
         after = "(1 - d) p" if credit else "its own p, with no credit"
         notes.append(f"THERP: after a success, the next action fails with {after}.")
     return notes
+
+
+def notes_on(system: System, timed: bool = True) -> list[str]:
+    """The same, for a result that holds components in their states."""
+    conditioning = (
+        "Some components depend on others, so each measure conditions on the event itself."
+    )
+    return assumptions(system, timed) + [conditioning] * bool(system._inner)

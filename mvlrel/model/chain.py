@@ -13,11 +13,12 @@ from mvlrel.model.formula import (
     Formula,
     call,
     formula,
+    is_random,
     parameter_table,
     replaced,
     require_parameters,
 )
-from mvlrel.model.transitions import Transitions
+from mvlrel.model.transitions import Transitions, is_hashable
 from mvlrel.table.notebook import Displayed
 
 MAX_STATES = 2_000_000
@@ -44,6 +45,7 @@ class MarkovChain(Displayed):
         states: Sequence[Hashable] | None = None,
         name: str = "",
     ) -> None:
+        states = None if states is None else as_list(states, "the states")
         if hasattr(transitions, "is_directed"):
             states = states or list(transitions)
             graph = transitions if transitions.is_directed() else transitions.to_directed()
@@ -72,13 +74,19 @@ class MarkovChain(Displayed):
         name: str = "",
     ) -> "MarkovChain":
         """The chain of every state that `moves`, which gives (next state, rate), can reach."""
+        if not callable(moves) or not is_hashable(initial):
+            raise ModelError(
+                "the rules need a hashable state to start in, and a function of states"
+            )
         states, seen, arrows = [initial], {initial}, []
         for state in states:
-            for target, rate in moves(state):
-                arrows.append((state, target, rate))
-                if target not in seen:
-                    seen.add(target)
-                    states.append(target)
+            for move in as_list(moves(state), "the moves from a state"):
+                if not isinstance(move, tuple | list) or len(move) != 2 or not is_hashable(move[0]):
+                    raise ModelError(f"a move is a hashable state and a rate, not {move!r}")
+                arrows.append((state, *move))
+                if move[0] not in seen:
+                    seen.add(move[0])
+                    states.append(move[0])
             if len(states) > MAX_STATES:
                 raise too_many("states in a chain", MAX_STATES, "check that the rules end")
         return MarkovChain(arrows, up, parameters, states=states, name=name)
@@ -104,14 +112,22 @@ class MarkovChain(Displayed):
         """
         running = whole(units, "units", 1, MAX_STATES)
         total = running + whole(cold_spares, "cold_spares", 0, MAX_STATES)
-        least, most = (
-            whole(needed, "needed", 1, running),
-            total if crews is None else whole(crews, "crews"),
-        )
-        exponent = float(exact(load_exponent, "load_exponent"))
-        failure, repair = formula(failure_rate, "failure_rate"), formula(repair_rate, "repair_rate")
-        if not 0 <= exponent <= 10:
+        least = whole(needed, "needed", 1, running)
+        most = total if crews is None else whole(crews, "crews")
+        if not 0 <= (exponent := float(exact(load_exponent, "load_exponent"))) <= 10:
             raise ModelError("load_exponent must be from 0 to 10")
+        table = parameter_table(parameters)
+
+        def shared(given: float | str, key: str) -> Formula:
+            """An uncertain rate becomes a parameter, so that a saved chain still samples it once."""
+            if not is_random(rate := formula(given, key)):
+                return rate
+            while key in table:
+                key += "_"
+            table[key] = rate
+            return formula(key)
+
+        failure, repair = shared(failure_rate, "failure_rate"), shared(repair_rate, "repair_rate")
 
         def times(count: float, rate: Formula) -> Formula:
             return rate if count == 1 else call("mul", [formula(count), rate])
@@ -123,7 +139,7 @@ class MarkovChain(Displayed):
                 yield failed - 1, times(min(failed, most), repair)
 
         return MarkovChain.from_rules(
-            0, moves, lambda failed: total - failed >= least, parameters, name=name
+            0, moves, lambda failed: total - failed >= least, table, name=name
         )
 
     @property

@@ -5,7 +5,7 @@ from typing import Any
 
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import complement, exact, whole
-from mvlrel.model.checks import as_list, probability, texts
+from mvlrel.model.checks import as_list, as_mapping, probability, texts
 from mvlrel.model.component import Component
 from mvlrel.model.dependence import by_state
 from mvlrel.model.expression import Expression, operand
@@ -41,12 +41,11 @@ class Circuit(Displayed):
         self.name, self.radix = name, whole(radix, "the radix", 2, 256)
         self.inputs = texts(list(inputs) if isinstance(inputs, Mapping) else inputs, "the inputs")
         self.outputs = tuple(dict.fromkeys(texts(outputs, "the outputs")))
-        if len(set(self.inputs)) < len(self.inputs) or not self.outputs:
-            raise ModelError(
-                "an input is named twice; remove one"
-                if self.outputs
-                else "the circuit has no outputs"
-            )
+        if not self.outputs:
+            raise ModelError("the circuit has no outputs")
+        if len(set(self.inputs)) < len(self.inputs):
+            raise ModelError("an input is named twice; remove one")
+        texts(list(gates := as_mapping(gates, "the gates")), "the gates' names")
         chances = inputs if isinstance(inputs, Mapping) else {}
         self._sources = {name: self._source(name, chances.get(name)) for name in self.inputs}
         self._gates: dict[str, Any] = {}
@@ -87,21 +86,13 @@ class Circuit(Displayed):
         )
         for name in given.keys() - self._sources.keys():
             raise unknown("input", name, self.inputs)
-        inputs = {
-            name: given.get(name, source.probabilities) for name, source in self._sources.items()
-        }
+        inputs = {**self._chances, **given}
         return Circuit(inputs, self._gates, self.outputs, radix=self.radix, name=self.name)
 
     def with_outputs(self, signals: Iterable[str]) -> "Circuit":
         """The same circuit with these signals as its outputs."""
-        inputs = {name: source.probabilities for name, source in self._sources.items()}
-        return Circuit(
-            inputs,
-            self._gates,
-            self._chosen(signals, self._signals, "signal"),
-            radix=self.radix,
-            name=self.name,
-        )
+        outputs = self._chosen(signals, self._signals, "signal")
+        return Circuit(self._chances, self._gates, outputs, radix=self.radix, name=self.name)
 
     def output(self, name: str) -> Model:
         """One signal as a function of the inputs, which are then the components."""
@@ -131,7 +122,8 @@ class Circuit(Displayed):
                 "unreliable gates need either an error probability (--gate-error) or stuck-at probabilities (--stuck-at)"
             )
         errors = error if isinstance(error, Mapping) else None
-        faulty = self._chosen(errors if gates is None else gates, self._gates, "gate")
+        named = self._chosen(None if errors is None else list(errors), self._gates, "gate")
+        faulty = named if gates is None else self._chosen(gates, self._gates, "gate")
         watched = self._chosen(outputs, dict.fromkeys(self.outputs), "output")
         stuck = None if stuck_at is None else as_list(stuck_at, "stuck_at")
         parts = {
@@ -174,11 +166,14 @@ class Circuit(Displayed):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickling each signal by itself would copy its whole cone.
-        inputs = {name: source.probabilities for name, source in self._sources.items()}
-        return _rebuilt, (inputs, self._gates, self.outputs, self.radix, self.name)
+        return _rebuilt, (self._chances, self._gates, self.outputs, self.radix, self.name)
+
+    @property
+    def _chances(self) -> dict[str, Any]:
+        return {name: source.probabilities for name, source in self._sources.items()}
 
     def _source(self, name: str, chances: Any) -> Component:
-        if self.radix == 2 and not isinstance(chances, list | tuple | None):
+        if self.radix == 2 and chances is not None and not isinstance(chances, Iterable):
             return Component(name, reliability=probability(chances, f'the probability of "{name}"'))
         source = Component(name, [1 / self.radix] * self.radix if chances is None else chances)
         if source.probabilities is None or len(source.probabilities) != self.radix:
@@ -193,7 +188,9 @@ class Circuit(Displayed):
 
     @staticmethod
     def _chosen(names: Iterable[str] | None, known: Mapping[str, Any], what: str) -> list[str]:
-        chosen = list(known if names is None else [names] if isinstance(names, str) else names)
+        if names is None:
+            return list(known)
+        chosen = list(texts([names] if isinstance(names, str) else names, f"the {what}s"))
         for name in chosen:
             if name not in known:
                 raise unknown(what, name, known)

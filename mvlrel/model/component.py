@@ -98,9 +98,11 @@ class Component(Expression):
         }
         names = None if states is None else texts(states, f'the state names of "{name}"')
         parents = [p if isinstance(p, str) else component_of(p) for p in as_list(given, "given")]
-        law: Law | Conditional | None
-        fixed, law = None, _conditional(name, parents, chosen, normalize) if parents else None
-        if law is None and (fixed := _fixed(name, chosen, normalize)) is None:
+        law: Law | Conditional | None = None
+        fixed = None if parents else _fixed(name, chosen, normalize)
+        if parents:
+            law = _conditional(name, parents, chosen, normalize)
+        elif fixed is None:
             law = law_from(name, chosen, names)
         size = law.size if isinstance(law, Law) else len(law.rows[0] if law else fixed or ())
         if size > MAX_STATES:
@@ -122,9 +124,7 @@ class Component(Expression):
             "probabilities": fixed,
             "states": names,
             "label": label,
-            "tags": ()
-            if tags == ()
-            else texts([tags] if isinstance(tags, str) else tags, f'the tags of "{name}"'),
+            "tags": _tags(name, tags),
         }
         self.__setstate__(fields)
         if threshold is not None:
@@ -225,6 +225,12 @@ def _conditional(
     if len(set(map(len, rows))) != 1 or not rows[0]:
         raise ModelError(f'the rows for "{name}" must be plain numbers, and equally long')
     return Conditional(tuple(map(name_of, parents)), tuple(rows))
+
+
+def _tags(name: str, tags: Iterable[str]) -> tuple[str, ...]:
+    if isinstance(tags, tuple) and not tags:
+        return ()
+    return texts([tags] if isinstance(tags, str) else tags, f'the tags of "{name}"')
 
 
 def _per_state(name: str, items: Any, size: int, what: str) -> list[Any]:

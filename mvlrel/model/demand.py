@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from mvlrel.errors import ModelError
-from mvlrel.exact import Exact, Number, exact
+from mvlrel.exact import Exact, Floats, Number, exact
 from mvlrel.model.checks import as_list
 
 
@@ -37,6 +39,11 @@ class DemandProfile:
                 merged.setdefault(level, []).append(span)
         object.__setattr__(self, "levels", tuple(sorted(merged)))
         object.__setattr__(self, "durations", tuple(math.fsum(merged[v]) for v in self.levels))
+
+    @property
+    def _shares(self) -> Floats:
+        """Each level's share of the time."""
+        return np.divide(self.durations, sum(self.durations))
 
 
 Demand: TypeAlias = Exact | DemandProfile

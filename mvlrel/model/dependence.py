@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -73,9 +73,9 @@ class Therp:
             probability(THERP_LEVELS[d] if isinstance(d, str) else d, "a dependence")
             for d in levels
         ]
-        self.__dict__.update(
-            actions=names, dependence=tuple(shares), credit_success=bool(credit_success)
-        )
+        if not isinstance(credit_success, bool):
+            raise ModelError(f"credit_success must be true or false, not {credit_success!r}")
+        self.__dict__.update(actions=names, dependence=tuple(shares), credit_success=credit_success)
 
 
 @dataclass(frozen=True, init=False)
@@ -92,7 +92,7 @@ class CommonCause:
 
     def __init__(self, name: str, members: Iterable[Any], model: str, factors: Any) -> None:
         names = _members(members, f'the members of "{name}"')
-        if model not in CAUSE_MODELS:
+        if not isinstance(model, str) or model not in CAUSE_MODELS:
             raise unknown("common-cause model", model, CAUSE_MODELS)
         given = [
             formula(f, "a factor")
@@ -107,15 +107,18 @@ class CommonCause:
             raise ModelError(
                 f'the phi factors of "{name}" add up to {math.fsum(numbers):.12g}, not 1'
             )
+        if model == "alpha" and len(numbers) == needed and not any(numbers):
+            raise ModelError(f'the alpha factors of "{name}" are all 0, but should add up to 1')
         self.__dict__.update(name=name, members=names, model=model, factors=tuple(given))
 
-    def share(self, k: int) -> Formula | None:
+    def _share(self, k: int) -> Formula | None:
         """Q_k / Q for one particular set of k members, or None where it is always 0."""
         n, factors, one = len(self.members), self.factors, formula(1)
         if self.model == "beta":
             return call("sub", [one, factors[0]]) if k == 1 else factors[0] if k == n else None
         needed = factors[: k - 1] if self.model == "mgl" else factors[k - 1 : k]
-        if formula(0) in needed:
+        # Single failures always stay, so that every combination of states has a place.
+        if k > 1 and formula(0) in needed:
             return None
         if self.model == "phi":
             return factors[k - 1]
@@ -183,7 +186,8 @@ class _Expander:
         self.hidden.append(Component(name, values=like._data, **source))
         return self.hidden[-1]
 
-    def failure(self, component: Component) -> Formula:
+    def failure(self, component: Component, owner: str = "") -> Formula:
+        """Its probability of failure. Rates that are plain numbers are named after the `owner`."""
         law = component._law
         if (
             len(component._data) != 2
@@ -193,11 +197,9 @@ class _Expander:
             raise ModelError(
                 f'"{component.name}" must have two states and a probability of its own to be in a chain or a group'
             )
-        return (
-            Formula("failure", (), law)
-            if isinstance(law, Law)
-            else formula((component.probabilities or ())[0])
-        )
+        if isinstance(law, Law):
+            return Formula("failure", (), replace(law, name=owner or law.name))
+        return formula((component.probabilities or ())[0])
 
     def conditional(self, component: Component, table: Conditional) -> None:
         parents = [self.find(name) for name in table.parents]
@@ -248,14 +250,14 @@ class _Expander:
                 raise ModelError(
                     f'the members of "{group.name}" must be alike, but "{member.name}" and "{members[0].name}" differ'
                 )
-        shares = {k: share for k in range(1, len(members) + 1) if (share := group.share(k))}
+        shares = {k: share for k in range(1, len(members) + 1) if (share := group._share(k))}
         if sum(math.comb(len(members), k) for k in shares) > MAX_CAUSES:
             raise too_many(
                 f'common-cause events in "{group.name}"',
                 MAX_CAUSES,
                 "split the group, or use the beta model",
             )
-        total = self.failure(members[0])
+        total = self.failure(members[0], group.name)
         causes: dict[str, list[Any]] = {name: [] for name in group.members}
         for k, share in shares.items():
             for names in itertools.combinations(group.members, k):
@@ -275,6 +277,18 @@ class _Expander:
 
 def _fields(component: Component) -> Mapping[str, Any] | None:
     return component._law.fields if isinstance(component._law, Law) else None
+
+
+def arguments_under(
+    definitions: Mapping[str, Expression],
+) -> Callable[[Expression], Sequence[Expression]]:
+    """For `walk`: a dependent component's one argument is its definition."""
+
+    def arguments(node: Expression) -> Sequence[Expression]:
+        is_defined = isinstance(node, Component) and node.name in definitions
+        return [definitions[name_of(node)]] if is_defined else node._args
+
+    return arguments
 
 
 def by_state(component: Component, options: Sequence[Expression]) -> Expression:

@@ -1,6 +1,7 @@
 """Formulas for rates and probabilities, in named parameters, time and random deviates."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,12 +10,21 @@ import numpy as np
 
 from mvlrel.errors import ModelError, too_many, unknown
 from mvlrel.exact import Number
+from mvlrel.model.checks import as_mapping
 from mvlrel.model.functions import DEVIATES, FUNCTIONS
 from mvlrel.model.ordering import resolving_order
-from mvlrel.model.syntax import Language, parse, quoted
+from mvlrel.model.syntax import TOKENS, Language, parse, quoted
 
 MAX_DEPTH = 100
 _SYMBOLS = {"add": ("+", 1), "sub": ("-", 1), "mul": ("*", 2), "div": ("/", 2), "pow": ("^", 4)}
+_ARGUMENTS = {
+    **{name: function.arguments for name, function in FUNCTIONS.items()},
+    **{name: deviate.arguments for name, deviate in DEVIATES.items()},
+    "interval": (2, 2),
+}
+_SIGN, _ATOM = 3, 9  # how tightly a leading sign binds, and a name or a call
+# Only the bare word is the time. In backticks it is a parameter like any other.
+_TOKENS = re.compile(r"(?P<time>time(?![\w.]|\s*\())|" + TOKENS.pattern, TOKENS.flags)
 
 
 @dataclass(frozen=True)
@@ -34,39 +44,29 @@ class Formula:
     def __str__(self) -> str:
         if self.op == "number":
             return repr(self.data).removesuffix(".0")
-        if self.op in ("parameter", "time"):
-            return (
-                "time"
-                if self.op == "time"
-                else "`time`"
-                if self.data == "time"
-                else quoted(self.data)
-            )
-        if self.op not in _SYMBOLS or len(self.args) < 2:
+        if self.op == "time":
+            return "time"
+        if self.op == "parameter":
+            return "`time`" if self.data == "time" else quoted(self.data)
+        if self.precedence() == _ATOM:
             return f"{self.op}({', '.join(map(str, self.args))})"
-        symbol, precedence = _SYMBOLS[self.op]
-        return f" {symbol} ".join(
-            f"({arg})"
-            if _SYMBOLS.get(arg.op, ("", 3 if str(arg)[0] == "-" else 9))[1] <= precedence
-            else str(arg)
-            for arg in self.args
+        return f" {_SYMBOLS[self.op][0]} ".join(
+            f"({arg})" if arg.precedence() <= self.precedence() else str(arg) for arg in self.args
         )
+
+    def precedence(self) -> int:
+        if self.op in _SYMBOLS and len(self.args) > 1:
+            return _SYMBOLS[self.op][1]
+        return _SIGN if self.op == "number" and math.copysign(1, self.data) < 0 else _ATOM
 
 
 def call(name: str, args: list[Any]) -> Formula:
-    known: dict[str, Any] = {**FUNCTIONS, **DEVIATES}
-    if name not in known and name != "interval":
-        raise unknown("function", name, known)
-    fewest, most = (2, 2) if name == "interval" else known[name].arguments
+    if name not in _ARGUMENTS:
+        raise unknown("function", name, _ARGUMENTS)
+    fewest, most = _ARGUMENTS[name]
     if not fewest <= len(args) <= most:
-        count = (
-            fewest
-            if fewest == most
-            else f"{fewest} or more"
-            if most == math.inf
-            else f"{fewest} to {most}"
-        )
-        raise ModelError(f"{name} takes {count} arguments, not {len(args)}")
+        upper = "" if most == fewest else " or more" if most == math.inf else f" to {most}"
+        raise ModelError(f"{name} takes {fewest}{upper} arguments, not {len(args)}")
     if not all(isinstance(arg, Formula) for arg in args):
         raise ModelError(f"the arguments of {name} must be numbers or formulas")
     depth = 1 + max((arg.depth for arg in args), default=0)
@@ -92,7 +92,7 @@ def formula(source: Any, what: str = "a formula") -> Formula:
     if isinstance(source, Formula):
         return source
     if isinstance(source, Number | np.number) and not isinstance(source, bool):
-        if not abs(source) < 1e308:  # type: ignore[operator]
+        if source != source or not abs(source) < 1e308:  # type: ignore[operator]
             raise ModelError(f"{what} must be a finite number, not {source}")
         return Formula("number", (), float(source))
     if not isinstance(source, str):
@@ -103,20 +103,17 @@ def formula(source: Any, what: str = "a formula") -> Formula:
             raise ModelError(f"{what} cannot hold text in quotes")
         if kind == "number":
             return formula(float(text), what)
-        return (
-            Formula("time")
-            if text == "time" and "`time`" not in source
-            else Formula("parameter", (), text)
-        )
+        return Formula("time") if kind == "time" else Formula("parameter", (), text)
 
     infix = {
         symbol: (precedence, _operator(name)) for name, (symbol, precedence) in _SYMBOLS.items()
     }
     language = Language(
         infix | {"**": infix["^"]},
-        {"-": (3, _negated), "+": (3, lambda x: x)},
+        {"-": (_SIGN, _negated), "+": (_SIGN, lambda x: x)},
         atom,
         call,
+        _TOKENS,
         unchained=4,
     )
     result = parse(source, language)
@@ -129,12 +126,19 @@ def parameter_names(one: Formula) -> list[str]:
     return [part.data for part in one.parts() if part.op == "parameter"]
 
 
+def is_random(one: Formula) -> bool:
+    """Whether it has a deviate of its own, rather than through a parameter."""
+    return any(part.op in DEVIATES for part in one.parts())
+
+
 def parameter_table(parameters: Mapping[str, Any] | None) -> dict[str, Formula]:
     """Checked, and with each parameter after those that it uses."""
     table = {
         name: formula(value, f'the parameter "{name}"')
-        for name, value in (parameters or {}).items()
+        for name, value in as_mapping(parameters, "the parameters").items()
     }
+    if not all(isinstance(name, str) and name for name in table):
+        raise ModelError("a parameter's name must be text that is not empty")
     uses = {name: parameter_names(one) for name, one in table.items()}
     for one in table.values():
         require_parameters(one, table)
@@ -142,9 +146,9 @@ def parameter_table(parameters: Mapping[str, Any] | None) -> dict[str, Formula]:
 
 
 def replaced(table: Mapping[str, Formula], changes: Mapping[str, Any]) -> dict[str, Formula]:
-    for name in changes.keys() - table.keys():
+    for name in as_mapping(changes, "the parameters").keys() - table.keys():
         raise unknown("parameter", name, table)
-    return parameter_table({**table, **changes})
+    return parameter_table({**table, **(changes or {})})
 
 
 def require_parameters(one: Formula, table: Mapping[str, Formula]) -> None:

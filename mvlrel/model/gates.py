@@ -109,10 +109,6 @@ def parse_gate(text: Any) -> Logic:
     return as_logic(parse(text, Language(OPERATORS, {"~": (5, of_kind("not"))}, atom, logic)))
 
 
-def _tabulated(function: Callable[..., int], args: Sequence[Expression]) -> Expression:
-    return structures.truth_table(function, *args)
-
-
 def to_expression(gate: Any, signal: Callable[[str], Expression], radix: int) -> Expression:
     top = radix - 1
     if isinstance(gate, str):
@@ -130,11 +126,13 @@ def to_expression(gate: Any, signal: Callable[[str], Expression], radix: int) ->
         case "xor" if radix == 2:
             result = structures.xor(args)
         case "xor":
-            result = reduce(lambda a, b: _tabulated(lambda x, y: (x + y) % radix, [a, b]), args)
+            result = reduce(
+                lambda a, b: structures.truth_table(lambda x, y: (x + y) % radix, a, b), args
+            )
         case "mux":
             result = structures.if_else(*args)
         case "literal":
-            result = _tabulated(lambda x: top * (x in gate.data), args)
+            result = structures.truth_table(lambda x: top * (x in gate.data), args)
         case "table":
             if len(gate.data) != radix ** len(args):
                 raise ModelError(
@@ -148,4 +146,4 @@ def to_expression(gate: Any, signal: Callable[[str], Expression], radix: int) ->
             result = args[0]
     if gate.kind not in INVERTED:
         return result
-    return ~result if radix == 2 else _tabulated(lambda x: top - x, [result])
+    return ~result if radix == 2 else structures.truth_table(lambda x: top - x, result)

@@ -41,7 +41,7 @@ class Jet(NDArrayOperatorsMixin):
         if name in _COMPARISONS:
             return value
         if name in _SLOPES:
-            return a._through(value, *_SLOPES[name](a.value, value))
+            return a.through(value, *_SLOPES[name](a.value, value))
         b = rest[0] if rest else a
         match name:
             case "add" | "subtract":
@@ -57,7 +57,7 @@ class Jet(NDArrayOperatorsMixin):
                     c * a.value ** (b.value - k) if c else 0.0
                     for k, c in ((1, b.value), (2, b.value * (b.value - 1)))
                 )
-                return a._through(value, *slopes)
+                return a.through(value, *slopes)
             case "power":
                 return np.exp(b * np.log(a)) if a.value else Jet.of(value)
         raise ModelError(f"the derivative of {name} by a parameter is not available")
@@ -65,7 +65,8 @@ class Jet(NDArrayOperatorsMixin):
     def __array__(self, *_: Any, **__: Any) -> Any:
         raise ModelError("this law has no derivative by its parameters")
 
-    def _through(self, value: Any, slope: Any, curvature: Any) -> "Jet":
+    def through(self, value: Any, slope: Any, curvature: Any) -> "Jet":
+        """The chain rule, for a function with this value and these derivatives here."""
         return _combined(value, self, slope, self, 0, curvature / 2)
 
 

@@ -87,6 +87,8 @@ def sliding_window(r: int, demand: Number, *parts: Parts) -> Expression:
 
 def block(name: str, structure: Operand, label: str = "") -> Expression:
     """A subsystem or gate with a name, which drawings and saved files keep."""
+    if not (isinstance(name, str) and name and isinstance(label, str)):
+        raise ModelError(f"a block's name and label must be text, not {name!r} and {label!r}")
     inner = operand(structure)
     return Expression("block", (inner,), Block(name, label), inner._binary)
 
