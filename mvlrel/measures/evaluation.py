@@ -10,12 +10,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from mvlrel.errors import LimitError
 from mvlrel.exact import Exact, common_denominator
+from mvlrel.measures.sampled_networks import network_values
 from mvlrel.model.component import Component
+from mvlrel.model.dependence import arguments_under
 from mvlrel.model.expression import Expression, walk
 from mvlrel.model.language import COMPARISONS
-from mvlrel.model.network import Network
 from mvlrel.model.values import Values
 
 Array = NDArray[Any]
@@ -55,10 +55,7 @@ class Evaluation:
         self.size, self.sample, self.definitions = size, sample, definitions
 
     def run(self, roots: Sequence[Expression]) -> list[Scaled]:
-        def arguments(node: Expression) -> Sequence[Expression]:
-            definition = self.definitions.get(node.name) if isinstance(node, Component) else None
-            return node._args if definition is None else [definition]
-
+        arguments = arguments_under(self.definitions)
         nodes = walk(roots, arguments)
         uses = Counter([*map(id, roots), *(id(arg) for node in nodes for arg in arguments(node))])
         values: dict[int, Scaled] = {}
@@ -106,17 +103,12 @@ class Evaluation:
     def _numbers(self, node: Expression, args: list[Scaled]) -> Scaled:
         op, data = node._op, node._data
         if op in ("component", "constant", "truth_table"):
-            table, index = (
-                _listed([data] if op == "constant" else data),
-                np.zeros(self.size, np.int64),
-            )
+            table = _listed([data] if op == "constant" else data)
+            index = self.sample(node) if isinstance(node, Component) else np.zeros(self.size, int)
             for arg, value in zip(node._args, args, strict=True):
                 levels = Values().of(arg)
                 index = index * len(levels) + self.positions(value, levels) - 1
-            return Scaled(
-                table.array[self.sample(node) if isinstance(node, Component) else index],
-                table.scale,
-            )
+            return Scaled(table.array[index], table.scale)
         if op == "product":
             a, b = map(self._unpacked, args)
             return Scaled(
@@ -135,64 +127,13 @@ class Evaluation:
             case "k_out_of_n":
                 result = np.sort(arrays, axis=0)[-data]
             case "consecutive_k_out_of_n":
-                result = (
-                    sliding_window_view(np.array(arrays), data, axis=0).max(axis=-1).min(axis=0)
-                )
+                result = _windows(arrays, data).max(axis=-1).min(axis=0)
             case "sliding_window":
-                result = sliding_window_view(np.array(arrays), data[0], axis=0).sum(axis=-1).min(
-                    axis=0
-                ) >= int(data[1] * scale)
+                result = _windows(arrays, data[0]).sum(axis=-1).min(axis=0) >= int(data[1] * scale)
             case _:
-                result = _network(data, np.array(arrays))
+                result = _whole(*network_values(data, np.array(arrays)))
         return Scaled(result, scale)
 
 
-def _network(network: Network, values: Array) -> Array:
-    """Each distinct sample is one copy of the network in a single large graph for scipy."""
-    from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
-
-    unit = int(np.gcd.reduce(values, axis=None)) or 1
-    if (values // unit).max() * (len(values) + 1) >= 2**30:
-        raise LimitError("simulate needs capacities of at most about seven digits; round them")
-    columns = np.ascontiguousarray((values // unit).T, np.int32)
-    _, firsts, inverse = np.unique(columns.view(f"V{4 * len(values)}").ravel(), True, True)
-    samples = columns[firsts]
-    exits = {node: len(network.nodes) + index for index, node in enumerate(network.failing)}
-    arcs = [
-        (node, way_out, len(network.edges) + index)
-        for index, (node, way_out) in enumerate(exits.items())
-    ]
-    for index, (u, v, directed) in enumerate(network.edges):
-        arcs += [(exits.get(a, a), b, index) for a, b in [(u, v), (v, u)][: 2 - directed] if a != b]
-    size = len(network.nodes) + len(exits)
-    offsets: Array = np.arange(len(samples)) * size
-    start, end = len(samples) * size, len(samples) * size + 1
-    tails, heads, owners = np.array(arcs, np.int64).reshape(-1, 3).T
-    sources, ends = (
-        offsets + network.terminals[0],
-        offsets[:, None] + [exits.get(t, t) for t in network.terminals],
-    )
-    ample = np.full(len(samples), samples.sum(axis=1).max() + 1)
-    graph = csr_matrix(
-        (
-            np.concatenate([samples[:, owners].ravel(), ample, ample]).astype(np.int32),
-            (
-                np.concatenate(
-                    [(offsets[:, None] + tails).ravel(), ample * 0 + start, ends[:, -1]]
-                ),
-                np.concatenate([(offsets[:, None] + heads).ravel(), sources, ample * 0 + end]),
-            ),
-        ),
-        shape=(end + 1, end + 1),
-    )
-    graph.eliminate_zeros()
-    if network.is_flow:
-        return np.asarray(
-            _whole(maximum_flow(graph, start, end).flow[[start]].toarray()[0, sources], unit)[
-                inverse
-            ]
-        )
-    reached = np.zeros(end + 1, bool)
-    reached[breadth_first_order(graph, start, return_predecessors=False)] = True
-    return np.asarray(np.all(reached[ends[inverse]], axis=1))
+def _windows(arrays: list[Array], width: int) -> Array:
+    return sliding_window_view(np.array(arrays), width, axis=0)

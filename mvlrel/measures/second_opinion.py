@@ -11,6 +11,7 @@ from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import Exact
 from mvlrel.kernel.limits import memory, refuse_memory, reserve
 from mvlrel.model.component import Component
+from mvlrel.model.dependence import arguments_under
 from mvlrel.model.expression import Expression, walk
 from mvlrel.model.language import COMPARISONS
 from mvlrel.model.values import Values
@@ -66,11 +67,7 @@ class SecondOpinion:
             )
 
     def _walk(self, root: Expression) -> list[Expression]:
-        def arguments(node: Expression) -> Sequence[Expression]:
-            definition = self.definitions.get(node.name) if isinstance(node, Component) else None
-            return node._args if definition is None else [definition]
-
-        return walk([root], arguments)
+        return walk([root], arguments_under(self.definitions))
 
     def _declare(self, component: Component, chances: Sequence[float]) -> None:
         names = self.own_bits[component.name] = [
