@@ -4,14 +4,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from mvlrel.compiler.compile import prepare
-from mvlrel.compiler.system import System
+from mvlrel.compiler.system import System, checked
 from mvlrel.diagram.diagram import Diagram
-from mvlrel.errors import ModelError, unknown
+from mvlrel.errors import ModelError, refuse_given, unknown
 from mvlrel.exact import Number
+from mvlrel.model.checks import as_mapping
 from mvlrel.model.component import Component
 from mvlrel.model.dependence import by_state
 from mvlrel.model.expression import Expression, operand
 from mvlrel.model.model import Model
+
+
+def _is_manager(manager: Any) -> bool:
+    is_known = type(manager).__module__ in ("dd.autoref", "dd.cudd", "dd.mdd")
+    return is_known and hasattr(manager, "ite")
 
 
 def _is_mdd(manager: Any) -> bool:
@@ -27,18 +33,19 @@ def from_dd(
     to its probability of being true, or to one for each state; by default they are equal.
     """
     manager = getattr(function, "bdd", None) if manager is None else manager
-    if manager is None or _is_mdd(manager) != isinstance(function, int):
+    if not _is_manager(manager) or _is_mdd(manager) != isinstance(function, int):
         raise ModelError(
             "from_dd takes a function of dd.autoref or dd.cudd, or a node of dd.mdd with manager="
         )
     is_mdd = _is_mdd(manager)
     names = sorted(manager.vars, key=manager.level_of_var)
-    for name in (probabilities or {}).keys() - set(names):
+    chances = as_mapping(probabilities, "the probabilities")
+    for name in chances.keys() - set(names):
         raise unknown("variable", name, names)
     parts = {}
     for name in names:
         size = manager.vars[name]["len"] if is_mdd else 2
-        given = (probabilities or {}).get(name, [1 / size] * size)
+        given = chances.get(name, [1 / size] * size)
         parts[name] = (
             Component(name, reliability=given)
             if isinstance(given, Number)
@@ -76,10 +83,11 @@ def from_dd(
         key, _, tested, children = opened(stack[-1])
         if missing := [child for child in children if opened(child)[0] not in done]:
             stack += missing
-        elif stack.pop() is not None and key not in done:
-            done[key] = (
-                operand(1) if tested is None else by_state(parts[tested], [*map(value, children)])
-            )
+            continue
+        stack.pop()
+        if key not in done:
+            options = [value(child) for child in children]
+            done[key] = operand(1) if tested is None else by_state(parts[tested], options)
     return prepare(Model(value(function), parts.values()), names)
 
 
@@ -91,7 +99,11 @@ def to_dd(
     The manager is a new `dd.autoref.BDD` by default, or a `dd.mdd.MDD` if any variable has more
     than two states. A `dd.cudd.BDD` also serves.
     """
-    diagram = source.works(demand) if isinstance(source, System) else source
+    if isinstance(source, Diagram):
+        refuse_given("a diagram", demand=demand)
+    if manager is not None and not _is_manager(manager):
+        raise ModelError(f"a manager of dd.autoref, dd.cudd or dd.mdd is needed, not {manager!r}")
+    diagram = source if isinstance(source, Diagram) else checked(source).works(demand)
     sizes, order = diagram.variables, diagram.order
     if manager is None and max(sizes.values(), default=2) > 2:
         from dd.mdd import MDD

@@ -23,7 +23,8 @@ class Propagation:
     def conditions(self, gate: str) -> list[Expression]:
         """Where the gate is found stuck at each value, and with more than two, at any.
 
-        With two, the first cases exclude each other and make up the last. Gates must be asked for from the outputs backwards.
+        With two, the cases exclude each other, and their sum is the observability. Gates must be
+        asked for from the outputs backwards.
         """
         value = self.circuit._signals[gate]
         if self.circuit.radix > 2:

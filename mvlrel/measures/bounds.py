@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -57,41 +58,37 @@ def _ends(value: Any) -> list[Any]:
 def _extremes(component: Component, scenario: Scenario) -> Floats:
     """The worst distribution that the intervals allow, and the best."""
     law = component._law
-    if isinstance(law, Law) and "probabilities" in law.fields:
-        ends = np.array(
-            [
-                [scenario.value(_ends(entry)[end]) for entry in law.fields["probabilities"]]
-                for end in (0, -1)
-            ]
-        )
-        (low, high), spare = ends, 1 - ends[0].sum()
-        if not (
-            low.min() >= 0
-            and (low <= high).all()
-            and spare >= -TOLERANCE
-            and high.sum() >= 1 - TOLERANCE
-        ):
+    if not isinstance(law, Law):
+        return np.array([component.probabilities] * 2)
+    if "probabilities" in law.fields:
+        ends = [_ends(entry) for entry in law.fields["probabilities"]]
+        low, high = (np.array([scenario.value(own[end]) for own in ends]) for end in (0, -1))
+        is_ordered = ((low >= 0) & (low <= high) & (high < np.inf)).all()
+        if not is_ordered or low.sum() > 1 + TOLERANCE or high.sum() < 1 - TOLERANCE:
             raise ModelError(f'no distribution fits the intervals of "{component.name}"')
-        # A state gets the least that the others leave it, counted from the far end.
         return np.array([_filled(low[::-1], high[::-1])[::-1], _filled(low, high)])
-    options = itertools.product(*map(_ends, law.fields.values())) if isinstance(law, Law) else ()
     corners = [
-        component._with(_law=replace(law, fields=dict(zip(law.fields, ends, strict=True))))
-        for ends in options
-        if isinstance(law, Law)
+        component._with(_law=replace(law, fields=dict(zip(law.fields, corner, strict=True))))
+        for corner in itertools.product(*map(_ends, law.fields.values()))
     ]
-    rows = np.array([np.ravel(entries_of(corner, scenario)) for corner in corners or [component]])
+    rows = np.array([np.ravel(entries_of(corner, scenario)) for corner in corners])
     if not (rows >= 0).all():
         raise ModelError(f'the interval of "{component.name}" reaches outside 0 to 1')
-    return np.asarray(rows[[rows[:, 0].argmax(), rows[:, 0].argmin()]])
+    # Ranked by both states, since either can round to 1 in several corners.
+    order = np.lexsort((rows[:, -1], -rows[:, 0]))
+    return np.asarray(rows[order[[0, -1]]])
 
 
 def _filled(low: Floats, high: Floats) -> Floats:
     """As much as can be on the last states, and the rest on the first."""
-    result = low.copy()
-    for state in reversed(range(len(low))):
-        result[state] = np.clip(1 - (result.sum() - low[state]), low[state], high[state])
-    return np.asarray(result / result.sum())
+    # In the decimals that were written, so that a small remainder keeps its digits.
+    chances, most = ([Fraction(repr(p)) for p in side.tolist()] for side in (low, high))
+    spare = max(1 - sum(chances), Fraction(0))
+    for state in reversed(range(len(chances))):
+        added = min(spare, most[state] - chances[state])
+        chances[state], spare = chances[state] + added, spare - added
+    total = sum(chances)
+    return np.array([chance / total for chance in chances], float)
 
 
 def diagram_bounds(source: Any, demand: Number | None = None) -> Table:

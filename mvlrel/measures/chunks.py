@@ -7,18 +7,19 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mvlrel.errors import too_many
+from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import whole
 from mvlrel.kernel import _native
+from mvlrel.kernel.limits import limits, memory
 
 T = TypeVar("T")
 Chunk = Callable[[np.random.Generator, int], T]
 
 
 def sample_count(samples: int, most: int) -> int:
-    if whole(samples, "the number of samples", 1) > most:
+    if (count := whole(samples, "the number of samples", 1)) > most:
         raise too_many("samples", most, "lower --samples")
-    return int(samples)
+    return count
 
 
 def _run(
@@ -32,6 +33,12 @@ def _run(
             _native.report_progress(done + 1, len(sizes))
 
     return merge(results())
+
+
+def _run_within(max_memory: int, *task: Any) -> Any:
+    """A worker knows nothing of the caller's limit, and may have a lower one of its own."""
+    with limits(min(max_memory, memory())):
+        return _run(*task)
 
 
 def _workers(executor: Any) -> int:
@@ -55,11 +62,18 @@ def run_chunks(
         return _run(work, seed, starts, samples, merge)
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
+    if not hasattr(executor, "submit"):
+        raise ModelError(
+            f"an executor of concurrent.futures or a Dask client is needed, not {executor!r}"
+        )
     count = min(_workers(executor), len(starts))
     shares = [
         starts[len(starts) * i // count : len(starts) * (i + 1) // count] for i in range(count)
     ]
-    futures = [executor.submit(_run, work, seed, share, samples, merge) for share in shares]
+    futures = [
+        executor.submit(_run_within, memory(), work, seed, share, samples, merge)
+        for share in shares
+    ]
     try:
         return merge(future.result() for future in futures)
     finally:

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 
-from mvlrel.errors import ModelError
-from mvlrel.exact import exact, whole
-from mvlrel.model.checks import probability
+from mvlrel.errors import ModelError, too_many
+from mvlrel.exact import whole
+from mvlrel.model.checks import as_list, probability
+
+MAX_COMPONENTS = 100_000
+# The binomials overflow a double, and the powers underflow it, long before the result does.
+_WIDE = Context(prec=60, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
 
-def _exactly(p: float) -> Fraction:
-    # Rational arithmetic, since the binomials overflow a double long before the result does.
-    return Fraction(exact(probability(p, "p")))
+def _power(base: Decimal, exponent: int) -> Decimal:
+    return base**exponent if exponent else Decimal(1)
 
 
 def jri_k_out_of_n(k: int, n: int, p: float) -> float:
@@ -20,15 +23,14 @@ def jri_k_out_of_n(k: int, n: int, p: float) -> float:
     >>> jri_k_out_of_n(2, 3, 0.7)
     -0.4
     """
-    n = whole(n, "n", 2)
-    k, works = whole(k, "k", 1, n), _exactly(p)
-
-    def exactly_working(count: int) -> Fraction:
-        if not 0 <= count <= n - 2:
-            return Fraction(0)
-        return math.comb(n - 2, count) * works**count * (1 - works) ** (n - 2 - count)
-
-    return float(exactly_working(k - 2) - exactly_working(k - 1))
+    if (n := whole(n, "n", 2)) > MAX_COMPONENTS:
+        raise too_many("components in a closed form", MAX_COMPONENTS, "lower n")
+    k, works = whole(k, "k", 1, n), Decimal(repr(probability(p, "p")))
+    with localcontext(_WIDE):
+        if k in (1, n):
+            return float(_power(works, n - 2) if k == n else -_power(1 - works, n - 2))
+        chance = math.comb(n - 2, k - 2) * _power(works, k - 2) * _power(1 - works, n - k - 1)
+        return float(chance * (k - 1 - (n - 1) * works) / (k - 1))
 
 
 def jri_series_parallel(sizes: Sequence[int], first: int, second: int, p: float) -> float:
@@ -39,11 +41,11 @@ def jri_series_parallel(sizes: Sequence[int], first: int, second: int, p: float)
     >>> jri_series_parallel([3, 2, 1], 0, 0, 0.7)
     0.1071
     """
-    lengths, works = [whole(size, "a branch's size", 1) for size in sizes], _exactly(p)
+    lengths = [whole(size, "a branch's size", 1, 10**9) for size in as_list(sizes, "the sizes")]
+    works = Decimal(repr(probability(p, "p")))
     own = {whole(branch, "a branch's number", 0, len(lengths) - 1) for branch in (first, second)}
     if (rest := sum(lengths[branch] for branch in own) - 2) < 0:
         raise ModelError("a branch of one component holds no pair")
-    others = math.prod(
-        1 - works**length for branch, length in enumerate(lengths) if branch not in own
-    )
-    return float((1 if first == second else -1) * works**rest * others)
+    with localcontext(_WIDE):
+        others = math.prod(1 - works**n for branch, n in enumerate(lengths) if branch not in own)
+        return float((1 if len(own) == 1 else -1) * _power(works, rest) * others)

@@ -9,7 +9,7 @@ from mvlrel.diagram.diagram import Diagram
 from mvlrel.errors import ModelError
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory
-from mvlrel.measures.derivatives import level_numbers
+from mvlrel.measures.derivatives import level_numbers, named_in
 from mvlrel.model.monotony import is_plainly_monotone
 from mvlrel.table import Table
 
@@ -33,11 +33,8 @@ def falling_states(system: System, diagram: Diagram) -> list[int]:
     """The places in a row of the states into which a step up can lower the diagram's value."""
     if is_plainly_monotone(system.model.structure):
         return []
-    return list(
-        np.flatnonzero(
-            _native.falling_steps(diagram._frozen, level_numbers(diagram), memory())
-        ).tolist()
-    )
+    falls = _native.falling_steps(diagram._frozen, level_numbers(diagram), memory())
+    return [place for place, is_falling in enumerate(falls) if is_falling]
 
 
 def witness(system: System, diagram: Diagram, place: int) -> Witness:
@@ -64,7 +61,7 @@ def coherence(system: System) -> Table:
     """
     diagram, layout = checked(system).diagram, system._layout
     falling = falling_states(system, diagram)
-    relevant = np.isin(layout.names, diagram.support)
+    relevant = named_in(layout, diagram.support)
     summary = {
         "coherent": not falling and bool(relevant.all()),
         "monotone": not falling,

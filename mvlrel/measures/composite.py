@@ -9,7 +9,7 @@ import numpy as np
 from mvlrel.compiler.layout import Layout
 from mvlrel.exact import Floats
 from mvlrel.measures.given import Given
-from mvlrel.measures.sides import ratio
+from mvlrel.measures.sides import ratio, rise
 from mvlrel.model.demand import DemandProfile
 
 
@@ -31,14 +31,17 @@ class Shifts(NamedTuple):
 
 
 def _reduction_worth(shifts: Shifts) -> Floats:
-    """1 / (1 - MFV), as MR / (MR - mean loss), with the largest loss subtracted exactly."""
+    """1 / (1 - MFV), as a quotient of sums in which nothing large cancels.
+
+    (n - 1) MR less all the losses is what n - 1 states keep, less the loss of the remaining one.
+    That one is the state with the least loss, which is 0 under a constant demand.
+    """
     layout = shifts.layout
-    most = np.maximum.reduceat(shifts.loss, layout.starts, axis=-1)[..., layout.owner]
-    is_most = shifts.loss == most
-    is_first = is_most & (layout.before(is_most.astype(float)) == 0)
-    left = layout.sum(np.where(is_first, shifts.kept, -shifts.loss))
-    steps = layout.sizes - 1
-    return ratio(shifts.availability * steps, left + shifts.availability * (steps - 1))
+    least = np.minimum.reduceat(shifts.loss, layout.starts, axis=-1)[..., layout.owner]
+    is_least = shifts.loss == least
+    is_first = is_least & (layout.before(is_least.astype(float)) == 0)
+    left = layout.sum(np.where(is_first, -shifts.loss, shifts.kept))
+    return ratio(shifts.availability * (layout.sizes - 1), np.maximum(left, 0))
 
 
 COMPOSITE: dict[str, Callable[[Shifts], Floats]] = {
@@ -67,13 +70,12 @@ def _shifts(given: Given) -> Shifts:
         return Shifts(layout, chance, given.availability, *parts)
     # R_ij - R from the steps between states, which have kept their digits.
     kept = np.minimum(given.works, given.availability)
-    rise = layout.up_to(given.step * layout.before(chance))
-    shift = rise - layout.after(given.step * layout.onwards(chance))
-    shift = (
-        np.where(np.isnan(shift), given.unavailability - given.fails, shift)
-        if given.system._inner
-        else shift
-    )
+    shift = layout.up_to(given.step * layout.before(chance))
+    shift -= layout.after(given.step * layout.onwards(chance))
+    if given.system._inner:
+        # A state of probability 0 has no conditional, so steps through it are undefined.
+        direct = rise(given.availability, given.unavailability, given.works, given.fails)
+        shift = np.where(np.isnan(shift), direct, shift)
     return Shifts(
         layout, chance, given.availability, np.maximum(shift, 0), np.maximum(-shift, 0), kept
     )
@@ -85,7 +87,6 @@ def _over_profile(given: Given, row: Floats, profile: DemandProfile) -> Floats:
     order = sorted(range(len(values)), key=values.__getitem__)
     ranked = [values[terminal] for terminal in order]
     short = [bisect_left(ranked, level) for level in profile.levels]
-    shares = np.array(profile.durations) / sum(profile.durations)
 
     def sides(chances: Floats) -> tuple[Floats, Floats]:
         padded = np.pad(chances[:, order], ((0, 0), (1, 1)))
@@ -95,11 +96,11 @@ def _over_profile(given: Given, row: Floats, profile: DemandProfile) -> Floats:
     parts = []
     for overall, held in given.distributions(row):
         (base_works, base_fails), (works, fails) = sides(overall), sides(held)
-        shift = np.where(base_works < base_fails, works - base_works, base_fails - fails)
-        parts.append(
-            np.stack([np.maximum(shift, 0), np.maximum(-shift, 0), np.minimum(works, base_works)])
-            @ shares
-        )
+        shift = rise(base_works, base_fails, works, fails)
+        # Rounding must not pass for a shift, or it would rank components that do not matter.
+        shift[abs(shift) < 4e-15 * np.minimum(base_works, base_fails)] = 0
+        by_level = [np.maximum(shift, 0), np.maximum(-shift, 0), np.minimum(works, base_works)]
+        parts.append(np.stack(by_level) @ profile._shares)
     return np.concatenate(parts, axis=1)
 
 

@@ -14,6 +14,7 @@ from mvlrel.errors import ModelError, too_many, unknown
 from mvlrel.exact import Floats, Number, whole
 from mvlrel.measures.coherence import falling_states, witness
 from mvlrel.measures.listing import listing_limit
+from mvlrel.measures.wording import assumptions
 from mvlrel.model.checks import probability
 from mvlrel.model.component import Conditional
 from mvlrel.model.structures import series
@@ -45,11 +46,8 @@ class MinimalVectors:
             raise ModelError(
                 "with random inputs, no set of gates decides the outcome; use --topological"
             )
-        self._system, self._are_cuts, self._cutoff = (
-            system,
-            are_cuts,
-            probability(cutoff, "the cutoff"),
-        )
+        self._system, self._are_cuts = system, are_cuts
+        self._cutoff = probability(cutoff, "the cutoff")
         self._max_order = (
             None
             if max_order is None
@@ -89,8 +87,7 @@ class MinimalVectors:
             if by == "probability"
             else (v for n in orders for v in self._listed(n) if len(v.states) == n)
         )
-        *shown, more = [*itertools.islice(vectors, limit), next(vectors, None)]
-        rows = [row for row in shown if row]
+        rows = list(itertools.islice(vectors, limit))
         columns: dict[str, list[object]] = {
             "components": [list(row.states) for row in rows],
             "order": [len(row.states) for row in rows],
@@ -107,10 +104,11 @@ class MinimalVectors:
             summary["single_points_of_failure"] = list(
                 dict.fromkeys(self._system.components[v[0][0]].name for _, v in singles)
             )
-        notes = [f"Only the first {limit:,} are listed; --limit raises that."] * (more is not None)
-        notes += [f"Those less likely than {self._cutoff:g} are counted, but not listed."] * (
-            self._cutoff > 0
-        )
+        notes = assumptions(self._system)
+        if next(vectors, None) is not None:
+            notes.append(f"Only the first {limit:,} are listed; --limit raises that.")
+        if self._cutoff:
+            notes.append(f"Those less likely than {self._cutoff:g} are counted, but not listed.")
         if self._witness:
             what, rest = ("fail", "at their best") if self._are_cuts else ("work", "at their worst")
             notes.append(

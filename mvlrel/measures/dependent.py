@@ -12,7 +12,7 @@ from mvlrel.compiler.system import System, checked
 from mvlrel.diagram.sweeps import Conditioned
 from mvlrel.exact import Exact, Floats
 from mvlrel.measures.given import Given
-from mvlrel.measures.sides import Thresholds, ratio
+from mvlrel.measures.sides import Thresholds, ratio, rise
 from mvlrel.model.component import Component
 from mvlrel.model.demand import DemandLike, DemandProfile
 from mvlrel.model.values import Values
@@ -33,9 +33,7 @@ class Dependent(Given):
     def _held(self) -> Conditioned:
         works, fails, _ = self._each
         works_before, fails_before = np.roll(works, 1, axis=1), np.roll(fails, 1, axis=1)
-        steps = np.where(works < fails, works - works_before, fails_before - fails) * (
-            self.layout.state > 0
-        )
+        steps = rise(works_before, fails_before, works, fails)
         inner = self.system._independent._layout
         for index, component in enumerate(self.system.components):
             if not self.system._independent._is_dependent(component):
@@ -98,7 +96,7 @@ class Dependent(Given):
         (works_high, works_low), (fails_high, fails_low) = (
             [self.mean(s, o) for s in self.sides[:2]] for o in (self.works, self.fails)
         )
-        direct = np.where(works_high < fails_high, works_high - works_low, fails_low - fails_high)
+        direct = rise(works_low, fails_low, works_high, fails_high)
         by_steps = self.mean(self.sides.gain, self.step)
         return np.where(np.isnan(by_steps), direct, by_steps)
 

@@ -1,11 +1,13 @@
 """Direct partial logic derivatives: where a change of some components changes the system."""
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mvlrel.compiler.layout import Layout
 from mvlrel.compiler.system import System, checked
 from mvlrel.diagram import program as gates
 from mvlrel.diagram.diagram import Diagram, Workspace
@@ -13,6 +15,8 @@ from mvlrel.diagram.sweeps import is_nonzero
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import whole
 from mvlrel.measures.listing import listing_limit
+from mvlrel.measures.wording import assumptions
+from mvlrel.model.checks import as_mapping
 from mvlrel.model.component import Component
 from mvlrel.table import Table
 
@@ -33,10 +37,24 @@ def level_numbers(diagram: Diagram) -> list[int]:
     return [ranks[value] for value in diagram._values]
 
 
+def named_in(layout: Layout, names: Iterable[str]) -> NDArray[np.bool_]:
+    # np.isin would compare every pair of names.
+    wanted = set(names)
+    return np.array([name in wanted for name in layout.names], bool)
+
+
 def state_number(component: Component, state: Any) -> int:
-    if isinstance(state, str) and not state.lstrip("-").isdigit():
-        return int(component._data.index(component._state_value(state)))
-    return whole(state, f'a state of "{component.name}"', 0, len(component._data) - 1)
+    """From a state's number or its name."""
+    names, top = component.states or (), len(component._data) - 1
+    if not isinstance(state, str) or (state not in names and state.lstrip("-").isdigit()):
+        return whole(state, f'a state of "{component.name}"', 0, top)
+    number = int(component._data.index(component._state_value(state)))
+    if state != str(number) and state in map(str, range(top + 1)):
+        raise ModelError(
+            f'"{state}" is the name of one state of "{component.name}" and the number of another; '
+            "rename the states, or in Python give the number as an int"
+        )
+    return number
 
 
 def derivative(
@@ -59,7 +77,7 @@ def derivative(
     diagram = system.diagram
     numbers = level_numbers(diagram)
     work = Workspace([diagram], without=before)
-    if system_change in ("falls", "rises"):
+    if isinstance(system_change, str) and system_change in ("falls", "rises"):
         wires = [work.take(diagram, held, numbers) for held in (after, before)]
         return work.finish(
             work.program.gate(gates.LESS, wires if system_change == "falls" else wires[::-1])
@@ -73,7 +91,7 @@ def derivative(
 
 
 def _states(system: System, changes: Mapping[Any, Any]) -> tuple[dict[str, int], dict[str, int]]:
-    if not changes:
+    if not as_mapping(changes, "the changes"):
         raise ModelError("a derivative needs at least one component that changes")
     before, after = {}, {}
     for name, change in changes.items():
@@ -102,22 +120,22 @@ def _tests(change: Any, top: int) -> tuple[Callable[[int], bool], Callable[[int]
 def solutions_table(system: System, diagram: Diagram, limit: int) -> Table:
     """The count and probability of a diagram over some of the components, and its first vectors."""
     limit = listing_limit(limit, len(diagram._variables))
-    own = np.isin(system._layout.names, list(diagram._variables))[system._layout.owner]
-    question = is_nonzero(diagram)
-    # Multiplying the components' probabilities would be wrong under dependence.
-    chance = (
-        np.nan
-        if system._inner
-        else question.expect(system._rows[:, own].copy(), question.up).item()
-    )
-    count = diagram.count()
-    vectors = list(itertools.islice(diagram.solutions(), limit))
+    count, vectors = diagram.count(), list(itertools.islice(diagram.solutions(), limit))
+    if system._inner:
+        # Multiplying the components' probabilities would be wrong.
+        chance, notes = (
+            np.nan,
+            ["The probability of a derivative is not computed under dependence."],
+        )
+    else:
+        own = named_in(system._layout, diagram._variables)[system._layout.owner]
+        question, notes = is_nonzero(diagram), assumptions(system)
+        chance = question.expect(system._rows[:, own].copy(), question.up).item()
+    if count > limit:
+        notes.append(f"Only the first {limit:,} state vectors are listed; --limit raises that.")
     return Table(
         {name: [vector[name] for vector in vectors] for name in diagram._variables},
         {"count": count, "probability": chance},
         title=system.model.name,
-        notes=[f"Only the first {limit:,} state vectors are listed; --limit raises that."]
-        * (count > limit)
-        + ["The probability of a derivative is not computed under dependence."]
-        * bool(system._inner),
+        notes=notes,
     )

@@ -1,7 +1,7 @@
 """The dynamic reliability indices of Zaitseva and Puuronen."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,8 @@ from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory, reserve
 from mvlrel.measures.derivatives import level_numbers
 from mvlrel.measures.groups import Groups, by_prefix, groups_of
+from mvlrel.measures.wording import assumptions
+from mvlrel.model.checks import as_list
 from mvlrel.table import Table
 
 
@@ -40,13 +42,14 @@ def dri(
             "the dynamic reliability indices multiply probabilities, which has no meaning under dependence"
         )
     every = groups_of(system, order)
-    given = from_states if isinstance(from_states, Sequence) else [from_states]
-    starts = [whole(state, "a state to fail from", 1, 2**31) for state in given] * (
-        order if len(given) == 1 else 1
-    )
+    order, is_list = every.shape[1], isinstance(from_states, Iterable)
+    given = as_list(from_states, "from_states") if is_list else [from_states]
+    starts = [whole(state, "a state to fail from", 1, 2**31) for state in given]
+    if len(starts) == 1:
+        starts *= order
     if len(starts) != order:
         raise ModelError(f"groups of {order} need one state to fail from, or {order}")
-    # A component with one state can neither fail nor be repaired, and has a row of zeros.
+    # A component with one state can neither fail nor be repaired, so its indices are 0.
     groups = every[(np.maximum(layout.sizes[every], 2) > starts).all(axis=1)]
     if not len(groups):
         raise ModelError(f"no group has the states {starts} to fail from; choose lower ones")
@@ -73,14 +76,11 @@ def dri(
         "cdri_failure": failure,
         "cdri_repair": repair,
     }
-    left_out = len(every) - len(groups)
-    return Table(
-        columns,
-        {"diri_failure": _exactly_one(failure), "diri_repair": _exactly_one(repair)},
-        title=system.model.name,
-        notes=[f"{left_out:,} groups lack the states to fail from, and are left out."]
-        * (left_out > 0),
-    )
+    notes = assumptions(system)
+    if left_out := len(every) - len(groups):
+        notes.append(f"{left_out:,} groups lack the states to fail from, and are left out.")
+    summary = {"diri_failure": _exactly_one(failure), "diri_repair": _exactly_one(repair)}
+    return Table(columns, summary, title=system.model.name, notes=notes)
 
 
 def _level_counts(
@@ -97,7 +97,7 @@ def _level_counts(
     # The counts for all the levels ride side by side in one integer. A failure needs only two.
     bits = math.ceil(np.log2(sizes).sum()) + 2
     fields = [min(number, 1) for number in numbers] if level else numbers
-    reserve(len(groups) * (max(fields) + 1) * (bits / 4 + 40))
+    reserve(len(groups) * (max(fields) + 1) * (bits / 4 + 40) + sum(fields) * bits / 7)
     weights = [1 << bits * field for field in fields]
     before, after = (np.broadcast_to(states, groups.shape) for states in (before, after))
     possible = np.all(before < sizes[groups], axis=1).tolist()

@@ -9,6 +9,6 @@ MAX_CELLS = 50_000_000
 
 def listing_limit(limit: int, width: int = 1) -> int:
     most = min(MAX_ROWS, MAX_CELLS // max(width, 1))
-    if whole(limit, "the limit") > most:
+    if (rows := whole(limit, "the limit")) > most:
         raise too_many("listed rows", most, "lower --limit, or iterate in Python")
-    return int(limit)
+    return rows

@@ -10,6 +10,7 @@ from mvlrel.errors import ModelError
 from mvlrel.exact import Exact, Floats, plain
 from mvlrel.measures.dependent import Dependent
 from mvlrel.measures.sets import Sets, expect_sets
+from mvlrel.measures.wording import assumptions
 from mvlrel.model.demand import Demand, DemandLike, DemandProfile
 from mvlrel.model.values import Values
 from mvlrel.table import Table
@@ -99,10 +100,12 @@ def distribution(system: System) -> Table:
         },
         {"expected_performance": chances @ np.array(levels, float)},
         title=system.model.name,
+        notes=assumptions(system),
     )
 
 
 def expected_performance(system: System) -> float:
+    """The mean of the structure function's value."""
     return float(distribution(system).summary["expected_performance"])
 
 
@@ -133,4 +136,4 @@ def adequacy(system: System, demand: DemandLike = None) -> Table:
         "expected_hours_short": loss * hours.sum(),
         "expected_unserved_demand": hours @ shortfall[np.searchsorted(points, demands)],
     }
-    return Table(summary=summary, title=system.model.name)
+    return Table(summary=summary, title=system.model.name, notes=assumptions(system))

@@ -41,7 +41,7 @@ def expect_sets(system: System, question: Question, side: Floats, sets: Sets) ->
 def _floats(values: Any) -> Floats:
     try:
         return np.ascontiguousarray(values, float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise ModelError("sets of probabilities must be a rectangular array of numbers") from None
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from mvlrel.compiler.layout import Layout
 from mvlrel.exact import Floats, Number
+from mvlrel.model.checks import as_mapping
 
 Thresholds: TypeAlias = Mapping[Any, Number | str] | None
 
@@ -23,7 +24,7 @@ class Sides(NamedTuple):
 def threshold_states(layout: Layout, thresholds: Thresholds) -> NDArray[np.int64]:
     """For each component, its lowest state on the high side."""
     states = layout.thresholds.copy()
-    for name, value in (thresholds or {}).items():
+    for name, value in as_mapping(thresholds, "the thresholds").items():
         index = layout.index(name)
         states[index] = layout.components[index]._threshold_state(value)
     return states
@@ -39,6 +40,11 @@ def split(layout: Layout, rows: Floats, states: NDArray[np.int64]) -> Sides:
     # A component with one state cannot change, so both its sides are that state.
     is_low = ~is_high | (layout.sizes == 1)[layout.owner]
     return between(layout, layout.restricted(rows, is_high), layout.restricted(rows, is_low))
+
+
+def rise(works: Any, fails: Any, works_after: Any, fails_after: Any) -> Floats:
+    """The gain in availability, taken on the side where it does not cancel."""
+    return np.asarray(np.where(works_after < fails_after, works_after - works, fails - fails_after))
 
 
 def ratio(numerator: Any, denominator: Any) -> Floats:

@@ -9,12 +9,12 @@ import numpy as np
 from mvlrel.compiler.compile import prepare
 from mvlrel.compiler.layout import Layout
 from mvlrel.compiler.system import System
-from mvlrel.errors import ModelError
-from mvlrel.exact import Exact, Floats
+from mvlrel.errors import ModelError, refuse_given
+from mvlrel.exact import Exact, Floats, whole
 from mvlrel.measures.chunks import sample_count
 from mvlrel.measures.composite import COMPOSITE, Shifts
 from mvlrel.measures.evaluation import Array, Evaluation
-from mvlrel.measures.importance import chosen
+from mvlrel.measures.importance import chosen, is_given
 from mvlrel.measures.sampling import Counter
 from mvlrel.measures.sides import ratio
 from mvlrel.measures.wording import notes_on
@@ -73,24 +73,23 @@ def simulate(
     `measures` adds a row for each component with those composite measures, or "conditionals" one
     for each state. A seed gives the same result on any `executor`, which may be a Dask client.
     """
-    samples, risk = (
-        sample_count(samples, MAX_SAMPLES),
-        1 - probability(confidence, "the confidence"),
-    )
+    samples = sample_count(samples, MAX_SAMPLES)
+    confidence = probability(confidence, "the confidence")
+    risk = 1 - confidence
     if not 0 < risk < 1:
         raise ModelError("the confidence must be between 0 and 1")
-    about = {"samples": samples, "seed": seed, "confidence": confidence}
+    about = {"samples": samples, "seed": whole(seed, "the seed"), "confidence": confidence}
     if isinstance(source, Circuit):
+        asked = measures if is_given(measures) else None
+        refuse_given("a circuit's outputs", demand=demand, measures=asked)
         return _outputs(source, about, executor)
     system = prepare(source)
     inner, profile = system._independent, _profile(system, demand)
     if inner._condition is not None:
         raise ModelError("simulate cannot condition on a restriction of dependent components")
     names = (
-        list(COMPOSITE)
-        if measures in ("all", ["all"])
-        else chosen(measures, {**COMPOSITE, "conditionals": 0})
-        if measures
+        chosen(measures, {**COMPOSITE, "conditionals": None}, COMPOSITE)
+        if is_given(measures)
         else []
     )
     if "conditionals" in names and len(names) > 1:
@@ -100,7 +99,7 @@ def simulate(
         [system.model.structure], watched, inner._definitions, inner.probabilities, profile.levels
     )
     counts = counter.run(samples, seed, executor)
-    shares = np.array(profile.durations) / sum(profile.durations)
+    shares = profile._shares
     summary = (
         _sides(_shortfalls(counts[:1], risk)[:, 0] @ shares)
         | {"failures": samples - counts[0, -1]}
@@ -182,7 +181,10 @@ def _composite(
     columns: dict[str, Any] = {}
     for name in names:
         values = COMPOSITE[name](bounds)
-        columns |= _with_bounds(name, np.where(values < 0, np.inf, values))
+        if name == "mrrw" and not works[2].item():
+            # With no success seen, nothing limits it.
+            values[2] = np.where(layout.sizes > 1, np.inf, np.nan)
+        columns |= _with_bounds(name, values)
     return columns
 
 

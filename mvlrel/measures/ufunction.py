@@ -11,7 +11,7 @@ from mvlrel.compiler.system import System
 from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import Exact, Number, exact, numeral, plain
 from mvlrel.measures.performance import levels_and_chances
-from mvlrel.model.checks import distribution
+from mvlrel.model.checks import as_mapping, distribution
 from mvlrel.model.expression import Expression
 from mvlrel.model.model import Model
 from mvlrel.table.display import number
@@ -30,9 +30,8 @@ class UFunction:
     """
 
     def __init__(self, terms: Mapping[Any, float]) -> None:
-        self._terms = _collected(
-            zip(map(exact, terms), distribution(terms.values(), "the u-function"), strict=True)
-        )
+        chances = distribution(as_mapping(terms, "the terms").values(), "the u-function")
+        self._terms = _collected(zip(map(exact, terms), chances, strict=True))
 
     @property
     def terms(self) -> dict[int | float, float]:
@@ -40,6 +39,7 @@ class UFunction:
 
     def compose(self, function: Callable[[Any, Any], Number], *others: "UFunction") -> "UFunction":
         """Folds the others in, one by one. `function` receives exact ints and Fractions."""
+        _require_function(function)
 
         def step(left: UFunction, right: UFunction) -> UFunction:
             if not isinstance(right, UFunction):
@@ -69,6 +69,7 @@ class UFunction:
 
     def restrict(self, keep: Callable[[Any], bool]) -> "UFunction":
         """The terms whose performance `keep` accepts, rescaled."""
+        _require_function(keep)
         kept = {value: chance for value, chance in self._terms.items() if keep(plain(value))}
         total = math.fsum(kept.values())
         if not total and len(kept) != 1:
@@ -97,6 +98,11 @@ class UFunction:
         return " + ".join(
             f"{number(chance)} z^{numeral(value)}" for value, chance in self._terms.items()
         )
+
+
+def _require_function(function: object) -> None:
+    if not callable(function):
+        raise ModelError(f"a function of performance values is needed, not {function!r}")
 
 
 def _collected(terms: Iterable[tuple[Exact, float]]) -> dict[Exact, float]:

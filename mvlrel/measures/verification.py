@@ -9,7 +9,7 @@ import numpy as np
 
 from mvlrel.compiler.compile import prepare
 from mvlrel.compiler.system import System
-from mvlrel.errors import ModelError
+from mvlrel.errors import ModelError, refuse_given
 from mvlrel.measures.circuits import output_probabilities
 from mvlrel.measures.conditionals import conditionals
 from mvlrel.measures.second_opinion import SecondOpinion
@@ -34,21 +34,16 @@ def verify(source: Any, demand: DemandLike = None) -> Table:
     """
     if isinstance(source, MarkovChain):
         raise ModelError("verify cannot cover a Markov chain, which has no diagram")
-    engine, comparisons = (
-        _circuit(source) if isinstance(source, Circuit) else _system(prepare(source), demand)
-    )
-    names, ours, theirs = (
-        np.array(column, kind)
-        for column, kind in zip(zip(*comparisons, strict=True), (object, float, float), strict=True)
-    )
-    same = (ours == theirs) | (np.isnan(ours) & np.isnan(theirs))
-    gaps = np.where(
-        same,
-        0,
-        np.nan_to_num(
-            ratio(abs(ours - theirs), np.maximum(np.maximum(ours, theirs), 1e-300)), nan=1
-        ),
-    )
+    if isinstance(source, Circuit):
+        refuse_given("a circuit's outputs", demand=demand)
+        engine, comparisons = _circuit(source)
+    else:
+        engine, comparisons = _system(prepare(source), demand)
+    names = [name for name, _, _ in comparisons]
+    ours, theirs = np.array([values for _, *values in comparisons], float).T
+    gaps = abs(ours - theirs) / np.maximum(np.maximum(ours, theirs), 1e-300)
+    # Two undefined values agree, and one that is undefined alone differs wholly.
+    gaps = np.where(np.isnan(gaps), np.isnan(ours) != np.isnan(theirs), gaps)
     summary = {
         "agrees": bool(gaps.max() <= TOLERANCE),
         "largest_relative_difference": gaps.max(),
