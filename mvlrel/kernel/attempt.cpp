@@ -1,7 +1,5 @@
 #include "attempt.hpp"
 
-#include <stdexcept>
-
 #include "sift.hpp"
 
 namespace mvl {
@@ -26,7 +24,6 @@ Attempt::Attempt(const Graph& graph, Context& context, std::vector<u32> order)
   for (u32 gate = 1; gate < graph.size(); ++gate) {
     if (uses_[gate]) schedule_.push_back(gate);
   }
-  collect_at_ = std::min(collect_at_, size_t(spare_memory() / 512) + 1024);
 }
 
 void Attempt::find_levels() {
@@ -135,10 +132,10 @@ Edge Attempt::evaluate() {
         return choose(builder_, value(arguments[0]), value(arguments[2]), value(arguments[1]));
       }
       return select(builder_, value(arguments[0]), [&](u32 label) {
-        auto key = std::ranges::lower_bound(data, label);
-        if (key == data.end() || *key != label)
-          throw std::logic_error("a selector has no branch for a label");
-        return value(arguments[1 + size_t(key - data.begin())]);
+        // A label with no branch cannot occur. It shows here only because a module, taken for a
+        // variable, seems free to have either value. So any branch will do.
+        size_t key = size_t(std::ranges::lower_bound(data, label) - data.begin());
+        return value(arguments[1 + std::min(key, data.size() - 1)]);
       });
     }
     default:

@@ -47,7 +47,7 @@ class Attempt {
   std::vector<Edge> live_;
   std::vector<Edge> picked_;
   std::vector<u64> history_;
-  size_t done_ = 0, collect_at_ = size_t{1} << 22, sift_at_ = ~size_t{0};
+  size_t done_ = 0, collect_at_ = size_t{1} << 15, sift_at_ = ~size_t{0};
 };
 
 }  // namespace mvl

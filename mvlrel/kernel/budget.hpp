@@ -1,6 +1,7 @@
 // What a call may spend: memory against a limit, and time until the caller interrupts.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cstddef>
@@ -10,6 +11,9 @@
 #include <vector>
 #ifdef __linux__
 #include <sys/mman.h>
+#endif
+#ifdef __GLIBC__
+#include <malloc.h>
 #endif
 
 namespace mvl {
@@ -28,7 +32,7 @@ struct Cancelled : std::exception {};
 struct Budget {
   explicit Budget(size_t bytes) : limit(static_cast<i64>(bytes)) {}
   i64 limit;
-  std::atomic<i64> used{0};
+  std::atomic<i64> used{0}, freed{0};
   std::atomic<bool> cancelled{false};
   std::chrono::steady_clock::time_point polled = std::chrono::steady_clock::now();
 };
@@ -80,6 +84,17 @@ class Pulse {
 
 inline i64 spare_memory() { return budget ? budget->limit - budget->used : INT64_MAX; }
 
+// The allocator keeps what is freed, which would take the process past the limit unseen.
+inline void return_freed_memory([[maybe_unused]] i64 wanted) {
+#ifdef __GLIBC__
+  if (!budget ||
+      budget->freed < std::max({spare_memory() - wanted, budget->limit / 8, i64{1} << 24}))
+    return;
+  budget->freed = 0;
+  malloc_trim(0);
+#endif
+}
+
 template <class T>
 struct Metered {
   using value_type = T;
@@ -97,6 +112,7 @@ struct Metered {
   T* allocate(size_t count) {
     size_t bytes = count * sizeof(T), align = alignment(bytes);
     if (i64(bytes) > spare_memory()) throw OverBudget();
+    return_freed_memory(i64(bytes));
     void* memory = align ? ::operator new(bytes, std::align_val_t(align)) : ::operator new(bytes);
 #ifdef __linux__
     // Hash tables are read at random, so small pages would cost a TLB miss on every probe.
@@ -108,7 +124,7 @@ struct Metered {
 
   void deallocate(T* memory, size_t count) {
     size_t bytes = count * sizeof(T), align = alignment(bytes);
-    if (budget) budget->used -= i64(bytes);
+    if (budget) budget->used -= i64(bytes), budget->freed += i64(bytes);
     if (align) {
       ::operator delete(memory, std::align_val_t(align));
     } else {

@@ -87,7 +87,11 @@ class Enclosure {
     if (!graph_.is_boolean(gate)) throw std::invalid_argument("bounds need two-valued gates");
     if (op == Op::constant) return constant(graph_.data(gate)[0]);
     if (op == Op::literal) return literal(graph_.arguments(gate)[0] / 2 - 1, graph_.data(gate));
+    if (op == Op::select && !std::ranges::equal(graph_.data(gate), std::array{0u, 1u}))
+      throw std::invalid_argument("bounds need two-valued selectors");
     if (op == Op::select) return either(both(inputs[0], inputs[2]), both(!inputs[0], inputs[1]));
+    if (op != Op::conjunction && op != Op::parity && op != Op::at_least)
+      throw std::invalid_argument("bounds need plain gates");
     std::ranges::stable_sort(inputs, std::greater<>(),
                              [](const Signal& s) { return s.diagram->levels[s.diagram->root]; });
     if (op == Op::at_least) {
@@ -98,8 +102,6 @@ class Enclosure {
       }
       return row.back();
     }
-    if (op != Op::conjunction && op != Op::parity)
-      throw std::invalid_argument("bounds need plain gates");
     Signal result = inputs[0];
     for (const Signal& next : std::span(inputs).subspan(1)) {
       result = op == Op::conjunction ? both(result, next)

@@ -36,6 +36,11 @@ std::vector<u32> Graph::uses() const {
   return count;
 }
 
+bool Graph::is_tree() const {
+  std::vector<u32> count = uses();
+  return std::all_of(count.begin() + 1, count.end(), [](u32 own) { return own < 2; });
+}
+
 // Dutuit and Rauzy (1996): every visit below a module falls between its entry and its exit.
 std::vector<u8> find_modules(const Graph& graph) {
   struct Visits {

@@ -39,6 +39,8 @@ class Graph {
   // How often each gate is used by the roots and by the gates that they reach.
   std::vector<u32> uses() const;
 
+  bool is_tree() const;
+
   std::vector<u32> arities;
   std::vector<Wire> roots;
 

@@ -57,6 +57,7 @@ class Operation {
   Edge finish() {
     Edge result = resolved(slots_[0]);
     slots_.clear();
+    if (slots_.capacity() > 1 << 20) release(slots_), release(keys_), release(table_);
     return result;
   }
 
@@ -93,6 +94,19 @@ class Operation {
     spare_.pop_back();
   }
 
+  // Most requests go to the next level, so a large queue is passed on to it, still in the cache.
+  void recycle(Array<Request>& queue) {
+    if (queue.capacity() > narrow && !levels_.empty()) {
+      if (Array<Request>& next = waiting_[levels_.top()]; next.capacity() < queue.capacity()) {
+        queue.assign(next.begin(), next.end());
+        queue.swap(next);
+      }
+    }
+    if (queue.capacity() > narrow) return release(queue);
+    queue.clear();
+    spare_.push_back(std::move(queue));
+  }
+
   template <bool cached>
   Layer merge(Manager& manager, u32 level) {
     Array<Request>& queue = waiting_[level];
@@ -127,8 +141,7 @@ class Operation {
       }
     }
     layer.count = tasks;
-    queue.clear();
-    spare_.push_back(std::move(queue));
+    recycle(queue);
     keys_.resize(layer.key + tasks);
     slots_.resize(layer.slot + size_t{tasks} * layer.arity);
     return layer;

@@ -26,9 +26,7 @@ class Race {
  public:
   Race(const Graph& graph, Context& context)
       : graph_(graph), context_(context), room_(spare_memory()) {
-    std::vector<u32> uses = graph.uses();
     for (u32 gate = 1; gate < graph.size(); ++gate) {
-      is_tree_ &= uses[gate] < 2;
       // Numbers are shared, and may call back into Python.
       uses_numbers_ |= graph.op(gate) >= Op::minimum && graph.op(gate) <= Op::multiply;
       words_ += graph.arguments(gate).size() + 1;
@@ -39,7 +37,7 @@ class Race {
 
   Frozen run() {
     // With nothing shared, the order as written keeps each gate's variables together.
-    u64 head_start = is_tree_ ? ~u64{0} : 4000 + 4 * (words_ + unavoidable_);
+    u64 head_start = graph_.is_tree() ? ~u64{0} : 4000 + 4 * (words_ + unavoidable_);
     for (Guess guess : guesses) {
       std::vector<u32> order = guess_order(graph_, guess);
       if (order.size() < graph_.variables() || has(order)) continue;
@@ -106,6 +104,13 @@ class Race {
       double most = !runner.sifts ? 24 : graph_.roots.size() > 1 ? 1 : 8;
       runner.handicap = std::min(behind * behind * behind * behind, most);
     }
+    // Once sifting leads, the others are stuck in steps that only fill memory.
+    for (Runner& runner : runners_) {
+      auto trails = [&](const Runner& r) {
+        return &r == &runner || r.attempt->history().size() < runner.attempt->history().size();
+      };
+      if (runner.sifts && std::ranges::all_of(runners_, trails)) runner.handicap = 1. / 8;
+    }
     std::ranges::stable_sort(runners_, {}, &Runner::priority);
     // The others must not take the memory that the best one needs.
     while (runners_.size() > 1 && spare_memory() < room_ / 2) {
@@ -158,7 +163,7 @@ class Race {
   std::vector<Runner> runners_;
   std::vector<u32> crowded_out_;
   u64 words_ = 0, unavoidable_ = 0;
-  bool is_tree_ = true, uses_numbers_ = false;
+  bool uses_numbers_ = false;
 };
 
 }  // namespace

@@ -222,11 +222,15 @@ Graph assume(const Graph& graph, bool& changed) {
 
 Graph simplify(const Graph& graph) {
   Graph result = merge_nested(graph);
-  for (int round = 0; round < 8; ++round) {
-    bool changed = false;
-    result = merge_nested(assume(result, changed));
-    result = merge_nested(factor(result, changed));
-    if (!changed) break;
+  // In a tree there is nothing to assume and nothing to factor out.
+  for (int round = 0; round < 8 && !result.is_tree(); ++round) {
+    bool any = false;
+    for (auto pass : {assume, factor}) {
+      bool changed = false;
+      Graph next = pass(result, changed);
+      if (changed) result = merge_nested(next), any = true;
+    }
+    if (!any) break;
     poll();
   }
   return result;
