@@ -7,6 +7,7 @@ from mvlrel.compiler.system import System
 from mvlrel.errors import ModelError
 from mvlrel.exact import Number
 from mvlrel.kernel.limits import parse_size
+from mvlrel.model.checks import as_list
 from mvlrel.model.demand import DemandLike
 from mvlrel.model.expression import Expression
 from mvlrel.model.model import Model, with_settings
@@ -59,9 +60,11 @@ def prepare(
     if isinstance(model, System):
         return model
     system = System(as_model(model), (), None if max_memory is None else parse_size(max_memory))
-    if first := [system._layout.index(component) for component in order]:
+    if first := [system._layout.index(component) for component in as_list(order, "the order")]:
         if len(set(first)) < len(first):
             raise ModelError("the order names a component twice")
+        if system._inner:
+            raise ModelError("an order cannot be fixed where components depend on one another")
         indices = dict.fromkeys([*first, *range(len(system.components))])
         system._order = [system.components[index].name for index in indices]
     return system

@@ -5,6 +5,7 @@ max and voting, so a yes-or-no question never builds a many-valued diagram that 
 """
 
 from collections.abc import Callable, Generator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 from mvlrel.diagram import program as gates
@@ -21,8 +22,8 @@ class Bound:
 
     def __init__(self, value: Exact, strict: bool) -> None:
         self.value, self.strict = value, strict
-        self.wires: dict[int, Wire] = {}
-        self.tables: dict[tuple[Exact, ...], list[int]] = {}
+        self.wires: dict[Expression, Wire] = {}
+        self.literals: dict[tuple[Exact, ...], Callable[[int], Wire]] = {}
         self.by_zero, self.by_one = self.is_met(0), self.is_met(1)
 
     def is_met(self, value: Exact) -> bool:
@@ -49,7 +50,6 @@ class Lowering:
         self.program = Program(list(self.variables.values()))
         self.values = Values()
         self._bounds: dict[tuple[Exact, bool], Bound] = {}
-        self._made: list[Expression] = []
         self.value, self.true = Bound(0, False), self.bound(1)
 
     def bound(self, value: Exact, strict: bool = False) -> Bound:
@@ -61,7 +61,13 @@ class Lowering:
         """Runs the rules on a stack of its own, so that depth is no limit."""
         stack: list[Any] = []
         nodes, asked, done = iter(roots), question, list[Wire]()
-        true, value, program = self.true, self.value, self.program
+        true, value = self.true, self.value
+        plain: dict[str, Callable[[Sequence[Wire]], Wire]] = {
+            "min": self.program.all,
+            "max": self.program.any,
+            "not": lambda wires: wires[0] ^ 1,
+            "block": itemgetter(0),
+        }
         while True:
             for node in nodes:
                 own = asked
@@ -70,24 +76,23 @@ class Lowering:
                         done.append(TRUE if own.by_zero else FALSE)
                         continue
                     own = true
-                wire = own.wires.get(id(node))
+                wire = own.wires.get(node)
                 if wire is None:
                     if node._args or (wire := self._leaf(node, own)) is None:
-                        # Most gates are these two, and a generator would cost more than they do.
-                        is_plain = own is not value and node._op in ("min", "max")
+                        # Most gates are plain, and a generator would cost more than they do.
+                        is_plain = own is not value and node._op in plain
                         steps = None if is_plain else self.rules[node._op](self, node, own)
                         stack.append((steps, node, own, nodes, asked, done))
                         wanted, asked = (node._args, own) if steps is None else next(steps)
                         nodes, done = iter(wanted), []
                         break
-                    own.wires[id(node)] = wire
+                    own.wires[node] = wire
                 done.append(wire)
             else:
                 if not stack:
                     return done
-                steps, node = stack[-1][:2]
-                if steps is None:
-                    wire = program.all(done) if node._op == "min" else program.any(done)
+                if (steps := stack[-1][0]) is None:
+                    wire = plain[stack[-1][1]._op](done)
                 else:
                     try:
                         wanted, asked = steps.send(done)
@@ -96,7 +101,7 @@ class Lowering:
                     except StopIteration as stop:
                         wire = stop.value
                 _, node, own, nodes, asked, done = stack.pop()
-                own.wires[id(node)] = wire
+                own.wires[node] = wire
                 done.append(wire)
 
     def _leaf(self, node: Expression, question: Bound) -> Wire | None:
@@ -104,21 +109,17 @@ class Lowering:
             return self.answer(node._data, question)
         if node.name in self.definitions:
             return None
-        labels = question.tables.get(node._data)
-        if labels is None:
+        literal = question.literals.get(node._data)
+        if literal is None:
             numbers = node._data if question is self.value else map(question.is_met, node._data)
-            labels = question.tables[node._data] = [self.program.label(n) for n in numbers]
-        return self.program.literal(self.index[node.name], labels)
+            labels = [self.program.label(number) for number in numbers]
+            literal = question.literals[node._data] = self.program.literal(labels)
+        return literal(self.index[node.name])
 
     def answer(self, value: Exact, question: Bound) -> Wire:
         return (
             self.program.constant(value) if question is self.value else int(question.is_met(value))
         )
-
-    def made(self, node: Expression) -> list[Expression]:
-        """Keeps a node that a rule made alive, since wires are remembered by id."""
-        self._made.append(node)
-        return [node]
 
     def compose(self, built: sums.Built, args: Sequence[Expression], question: Bound) -> Steps:
         """A finished diagram whose variables are the positions of the arguments' values."""

@@ -39,10 +39,6 @@ def _network(lowering: Lowering, node: Expression, question: Bound) -> Steps:
     return lowering.program.compose(built[0], wires, built[1]) if built else FALSE
 
 
-def _not(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    return (yield node._args, question)[0] ^ 1
-
-
 def _xor(lowering: Lowering, node: Expression, question: Bound) -> Steps:
     return lowering.program.gate(gates.PARITY, (yield node._args, question))
 
@@ -78,7 +74,7 @@ def _sliding_window(lowering: Lowering, node: Expression, question: Bound) -> St
     if built := sums.windows_reach([lowering.values.of(arg) for arg in args], width, demand):
         return (yield from lowering.compose(built, args, question))
     windows = [total(args[i : i + width]) >= demand for i in range(len(args) - width + 1)]
-    return (yield lowering.made(series(windows)), question)[0]
+    return (yield [series(windows)], question)[0]
 
 
 def _truth_table(lowering: Lowering, node: Expression, question: Bound) -> Steps:
@@ -91,9 +87,7 @@ def _comparison(lowering: Lowering, node: Expression, question: Bound) -> Steps:
     if left._op == "constant":
         op, left, right = op.translate(str.maketrans("<>", "><")), right, left
     if right._op == "constant" or linear_arguments(left) or linear_arguments(right):
-        side, bound = (
-            ([left], right._data) if right._op == "constant" else (lowering.made(left - right), 0)
-        )
+        side, bound = ([left], right._data) if right._op == "constant" else ([left - right], 0)
         reaches = FALSE if op in (">", "<=") else (yield side, lowering.bound(bound))[0]
         exceeds = FALSE if op in (">=", "<") else (yield side, lowering.bound(bound, True))[0]
     else:
@@ -158,7 +152,6 @@ RULES: dict[str, Callable[[Lowering, Expression, Bound], Steps]] = {
     "block": _block,
     "component": _dependent,
     "network": _network,
-    "not": _not,
     "xor": _xor,
     "min": _extreme,
     "max": _extreme,

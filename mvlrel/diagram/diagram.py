@@ -1,7 +1,7 @@
 """A many-valued function of many-valued variables."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -44,7 +44,7 @@ class Diagram(Displayed):
         """A variable with this many states, or with a state for each of these values."""
         if isinstance(values, int):
             values = range(whole(values, "the number of states", 1, MAX_TABLE))
-        return Diagram.from_table(list(values), [name])  # type: ignore[arg-type]
+        return Diagram.from_table(_listed(values, "the values"), [name])
 
     @staticmethod
     def constant(value: Number) -> "Diagram":
@@ -53,7 +53,7 @@ class Diagram(Displayed):
     @staticmethod
     def from_table(table: ArrayLike, variables: Sequence[str]) -> "Diagram":
         """From a truth table with an axis for each variable."""
-        array = np.asarray(table, object)
+        array, variables = np.asarray(table, object), _names(variables, "the variables")
         if not array.size or not array.ndim == len(variables) == len(set(variables)):
             raise ModelError(
                 f"a table of shape {array.shape} needs {array.ndim} distinct variable names, "
@@ -138,10 +138,13 @@ class Diagram(Displayed):
         if isinstance(function, Mapping):
             new = {exact(old): exact(value) for old, value in function.items()}
             return self._relabelled([new.get(value, value) for value in self._values])
+        if not callable(function):
+            raise ModelError(f"map needs a function or a mapping, not {function!r}")
         return self._relabelled([exact(function(plain(value))) for value in self._values])
 
     def reorder(self, order: Sequence[str]) -> "Diagram":
         """The same function, with its variables in this order from the top."""
+        order = _names(order, "an order")
         if sorted(order) != sorted(self._variables):
             raise ModelError("an order must name every variable of the diagram once")
         work = Workspace([self], order=order)
@@ -241,6 +244,8 @@ class Diagram(Displayed):
         return work.finish(work.take(self, values=values))
 
     def _checked(self, states: Mapping[str, int]) -> Mapping[str, int]:
+        if not isinstance(states, Mapping):
+            raise ModelError(f"the states must map variables to states, not be {states!r}")
         for name, state in states.items():
             if name not in self._variables:
                 raise unknown("variable", name, self._variables)
@@ -249,6 +254,7 @@ class Diagram(Displayed):
 
     def _vector(self, states: Mapping[str, int] | Sequence[int]) -> list[int]:
         if not isinstance(states, Mapping):
+            states = _listed(states, "a state vector")
             if len(states) != len(self._variables):
                 raise ModelError(f"a state vector needs {len(self._variables)} states")
             states = dict(zip(self._variables, states, strict=True))
@@ -301,6 +307,19 @@ def tabulate(sizes: Sequence[int], entries: Sequence[Exact]) -> tuple[_native.Fr
     frozen = _native.tabulate(sizes, [labels.setdefault(e, len(labels)) for e in entries], memory())
     values = list(labels)
     return frozen, [values[label] for label in frozen.terminals]
+
+
+def _listed(items: Any, what: str) -> list[Any]:
+    if not isinstance(items, Iterable):
+        raise ModelError(f"{what} must be a list, not {items!r}")
+    return list(items)
+
+
+def _names(items: Any, what: str) -> list[str]:
+    names = _listed(items, what)
+    if not all(isinstance(name, str) for name in names):
+        raise ModelError(f"{what} must be a list of names, not {names!r}")
+    return names
 
 
 def _diagram(operand: Operand) -> Diagram:

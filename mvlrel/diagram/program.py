@@ -64,19 +64,31 @@ class Program:
     def constant(self, number: Exact) -> Wire:
         return self.state(self.label(number))
 
-    def literal(self, index: int, labels: list[int]) -> Wire:
-        """The function of one variable that has these labels."""
+    def literal(self, labels: list[int]) -> Callable[[int], Wire]:
+        """What makes the function with these labels, given the index of its one variable."""
         if labels == [0, 1]:
-            return self.variable(index)
+            return self.variable
         if labels.count(labels[0]) == len(labels):
-            return self.state(labels[0])
-        return self.gate(LITERAL, (self.variable(index),), labels)
+            return lambda _: self.state(labels[0])
+        size = len(labels)
 
+        def make(index: int) -> Wire:
+            self._code += (LITERAL, 1, size, 2 * index + 2)
+            self._code += labels
+            self._last += 2
+            return self._last
+
+        return make
+
+    # These two are most of any program, so they do not go through `gate`.
     def all(self, wires: Sequence[Wire]) -> Wire:
-        return self.gate(CONJUNCTION, wires)
+        self._code += (CONJUNCTION, len(wires), 0)
+        self._code += wires
+        self._last += 2
+        return self._last
 
     def any(self, wires: Sequence[Wire]) -> Wire:
-        return self.gate(CONJUNCTION, [wire ^ 1 for wire in wires]) ^ 1
+        return self.all([wire ^ 1 for wire in wires]) ^ 1
 
     def at_least(self, count: int, wires: Sequence[Wire]) -> Wire:
         if count == 1:

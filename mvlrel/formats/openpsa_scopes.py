@@ -33,10 +33,19 @@ class Definition(NamedTuple):
 
     @property
     def body(self) -> list[Element]:
+        if self._is_bare():
+            return self.element.children
         return [child for child in self.element.children if child.tag not in DESCRIPTIONS]
+
+    def _is_bare(self) -> bool:
+        """Most definitions hold one formula and nothing else."""
+        children = self.element.children
+        return len(children) == 1 and children[0].tag not in DESCRIPTIONS
 
     @property
     def label(self) -> str:
+        if self._is_bare():
+            return ""
         return next(
             (
                 " ".join(child.text.split())
@@ -47,15 +56,17 @@ class Definition(NamedTuple):
         )
 
     @property
-    def tags(self) -> list[str]:
+    def tags(self) -> tuple[str, ...]:
         """The values of its attributes named "tag"."""
+        if self._is_bare():
+            return ()
         attributes = (
             one
             for child in self.element.children
             if child.tag == "attributes"
             for one in child.children
         )
-        return [one["value"] for one in attributes if one.attributes.get("name") == "tag"]
+        return tuple(one["value"] for one in attributes if one.attributes.get("name") == "tag")
 
 
 class Namespace:
@@ -65,8 +76,9 @@ class Namespace:
         self._by_path: dict[str, Definition] = {}
 
     def add(self, element: Element, kind: str, scope: str, private: bool) -> Definition:
-        path = f"{scope}.{element['name']}" if scope else element["name"]
-        definition = Definition(path if private else element["name"], kind, element, scope)
+        name = element["name"]
+        path = f"{scope}.{name}" if scope else name
+        definition = Definition(path if private else name, kind, element, scope)
         if earlier := self.by_name.get(definition.name) or self._by_path.get(path):
             raise element.error(
                 f'"{definition.name}" is defined twice, here and at {earlier.element.file}:{earlier.element.line}'

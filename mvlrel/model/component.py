@@ -170,8 +170,9 @@ class Component(Expression):
         raise AttributeError("a component never changes; make a new one")
 
     def __setstate__(self, fields: Mapping[str, Any]) -> None:
+        assign = object.__setattr__.__get__(self)
         for slot, value in fields.items():
-            object.__setattr__(self, slot, value)
+            assign(slot, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return object.__new__, (Component,), self._fields()

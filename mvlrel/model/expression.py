@@ -106,6 +106,7 @@ class Expression:
     def __ne__(self, other: "Operand | str") -> "Expression":  # type: ignore[override]
         return self._compare("!=", other)
 
+    # No two live nodes have the same hash, so sets and dicts of them never reach `==`.
     __hash__ = object.__hash__
 
     def __bool__(self) -> bool:
@@ -169,13 +170,13 @@ def walk(
 ) -> list[Expression]:
     """Every node once, arguments before the nodes that use them, in the order written."""
     order: list[Expression] = []
-    seen: set[int] = set()
+    seen: set[Expression] = set()
     parents: list[Expression] = []
     stack = [iter(roots)]
     while stack:
         for node in stack[-1]:
-            if id(node) not in seen:
-                seen.add(id(node))
+            if node not in seen:
+                seen.add(node)
                 below = node._args if arguments is None else arguments(node)
                 if below:
                     parents.append(node)

@@ -6,6 +6,7 @@ from typing import Any
 
 from mvlrel.errors import ModelError
 from mvlrel.exact import Number, exact
+from mvlrel.model.checks import as_list
 from mvlrel.model.component import Component, Conditional, component_of
 from mvlrel.model.demand import Demand, DemandLike, as_demand
 from mvlrel.model.dependence import CommonCause, Dependence, Expansion, Therp, expand
@@ -52,8 +53,8 @@ class Model(Displayed):
     ) -> None:
         root = operand(structure)
         used = [node for node in walk([root]) if isinstance(node, Component)]
-        parts = _distinct([*map(component_of, components), *used])
-        links = tuple(dependencies)
+        parts = _distinct([*map(component_of, as_list(components, "the components")), *used])
+        links = tuple(as_list(dependencies, "the dependencies"))
         if not all(isinstance(link, Therp | CommonCause) for link in links):
             raise ModelError("each dependency must be a Therp chain or a CommonCause group")
         table, laws = parameter_table(parameters), [part._law for part in parts if part._law]

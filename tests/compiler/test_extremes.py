@@ -29,7 +29,7 @@ def test_tiny_probabilities_keep_their_digits():
 def test_a_tiny_effect_beside_a_large_risk(order):
     a, b, c = (mv.Component(name, unavailability=1e-20) for name in "abc")
     d = mv.Component("d", unavailability=0.1)
-    system = mv.compile((a | b | c) & d, order=order)
+    system = mv.compile((a | b | c) & d, order=list(order))
     assert mv.importance(system)["birnbaum"] == digits([0.9e-40] * 3 + [1])
     assert mv.importance(system, "sad")["sad"] == digits([0.9e-40] * 3 + [1])
     assert mv.joint_importance(system)["birnbaum"] == digits(
