@@ -30,7 +30,7 @@ _HOMES = {
     "measures.circuits": "equivalence gate_criticality influence output_probabilities",
     "measures.closed_forms": "jri_k_out_of_n jri_series_parallel",
     "measures.coherence": "coherence",
-    "measures.conditionals": "analyze conditionals",
+    "measures.conditionals": "analyze birnbaum_steps conditionals",
     "measures.curves": "curve mean_time_to_failure",
     "measures.cuts": "MinimalVectors cuts paths",
     "measures.derivatives": "derivative",

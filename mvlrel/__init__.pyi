@@ -22,6 +22,7 @@ from mvlrel.measures.closed_forms import jri_k_out_of_n as jri_k_out_of_n
 from mvlrel.measures.closed_forms import jri_series_parallel as jri_series_parallel
 from mvlrel.measures.coherence import coherence as coherence
 from mvlrel.measures.conditionals import analyze as analyze
+from mvlrel.measures.conditionals import birnbaum_steps as birnbaum_steps
 from mvlrel.measures.conditionals import conditionals as conditionals
 from mvlrel.measures.curves import curve as curve
 from mvlrel.measures.curves import mean_time_to_failure as mean_time_to_failure

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mvlrel.errors import unknown
 from mvlrel.exact import Floats
+from mvlrel.kernel import _native
 from mvlrel.model.component import Component, name_of
 
 
@@ -48,13 +49,6 @@ class Layout:
     def _indices(self) -> dict[str, int]:
         return {component.name: index for index, component in enumerate(self.components)}
 
-    @cached_property
-    def _by_size(self) -> list[NDArray[np.int64]]:
-        return [
-            self.starts[self.sizes == size, None] + np.arange(size)
-            for size in set(self.sizes.tolist())
-        ]
-
     def index(self, component: object) -> int:
         name = name_of(component)
         if name not in self._indices:
@@ -81,25 +75,22 @@ class Layout:
 
     def up_to(self, rows: Floats) -> Floats:
         """For each state, the sum over its component's states up to and including it."""
-        return self._running(rows, 1)
+        return self._running(rows, backwards=False, inclusive=True)
 
     def onwards(self, rows: Floats) -> Floats:
         """For each state, the sum over it and its component's later states."""
-        return self._running(rows, -1)
+        return self._running(rows, backwards=True, inclusive=True)
 
     def before(self, rows: Floats) -> Floats:
-        return np.where(self.state > 0, np.roll(self.up_to(rows), 1, axis=-1), 0)
+        return self._running(rows, backwards=False, inclusive=False)
 
     def after(self, rows: Floats) -> Floats:
-        return np.where(
-            self.state + 1 < self.sizes[self.owner], np.roll(self.onwards(rows), -1, axis=-1), 0
-        )
+        return self._running(rows, backwards=True, inclusive=False)
 
-    def _running(self, rows: Floats, direction: int) -> Floats:
+    def _running(self, rows: Floats, backwards: bool, inclusive: bool) -> Floats:
         # One sum over the whole row would drown a small entry in its neighbours'.
         result = np.empty(rows.shape)
-        for places in self._by_size:
-            result[..., places[:, ::direction]] = np.cumsum(
-                rows[..., places[:, ::direction]], axis=-1
-            )
+        _native.running_sums(
+            self.sizes, np.ascontiguousarray(rows, float), backwards, inclusive, result
+        )
         return result

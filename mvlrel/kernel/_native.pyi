@@ -69,6 +69,9 @@ def condition(
     threads: int,
     /,
 ) -> None: ...
+def running_sums(
+    sizes: NDArray[np.int64], rows: _Floats, backwards: bool, inclusive: bool, out: _Floats
+) -> None: ...
 def mixed_differences(
     diagram: Frozen,
     row: _Floats,

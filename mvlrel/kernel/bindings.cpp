@@ -28,6 +28,7 @@ namespace {
 
 using Input = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
 using Output = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
+using Indices = nb::ndarray<const i64, nb::c_contig, nb::device::cpu>;
 using LevelRow = std::tuple<u32, u32, u32>;
 
 // Runs `work` within a memory limit, and lets other Python threads run meanwhile.
@@ -187,7 +188,6 @@ void bind_steps(nb::module_& module) {
 }
 
 void bind_elimination(nb::module_& module) {
-  using Indices = nb::ndarray<const i64, nb::c_contig, nb::device::cpu>;
   module.def("eliminate",
              [](size_t states, Indices sources, Indices targets, Input rates, size_t memory) {
                size_t count = rates.size();
@@ -235,6 +235,14 @@ void bind_sweeps(nb::module_& module) {
                 given.size() ? sized(given, 2 * rows.size()) : nullptr);
     });
   });
+  module.def(
+      "running_sums", [](Indices sizes, Input rows, bool backwards, bool inclusive, Output out) {
+        std::span arities(sizes.data(), sizes.size());
+        require(rows.ndim() > 0 &&
+                std::reduce(arities.begin(), arities.end()) == i64(rows.shape(rows.ndim() - 1)));
+        running_sums(arities, {rows.data(), rows.size()}, backwards, inclusive,
+                     sized(out, rows.size()));
+      });
   module.def("mixed_differences", [](const Frozen& diagram, Input row, Input gain, Input up,
                                      Input down, Output out, size_t memory, size_t threads) {
     require(gain.size() == diagram.states && row.size() == diagram.states);

@@ -46,4 +46,19 @@ void distribute(const Frozen& diagram, Sets sets, double* out) {
   sweep_sets<Distribute>(diagram, sets, out);
 }
 
+void running_sums(std::span<const i64> arities, std::span<const double> rows, bool backwards,
+                  bool inclusive, double* out) {
+  for (size_t start = 0; start < rows.size();) {
+    for (i64 arity : arities) {
+      double sum = 0;
+      for (i64 s = 0; s < arity; ++s) {
+        size_t at = start + size_t(backwards ? arity - 1 - s : s);
+        out[at] = inclusive ? sum + rows[at] : sum;
+        sum += rows[at];
+      }
+      start += size_t(arity);
+    }
+  }
+}
+
 }  // namespace mvl

@@ -1,6 +1,8 @@
 // Expectations over a diagram whose variables are independent.
 #pragma once
 
+#include <span>
+
 #include "frozen.hpp"
 
 namespace mvl {
@@ -22,9 +24,14 @@ void distribute(const Frozen& diagram, Sets sets, double* out);
 
 // `up` and `down` weigh the terminals, are never negative and have a constant sum.
 //   totals[set][side]        their means
-//   steps[set][state]        the rise in the mean of `up` from the state before; 0 for a first
-//   state given[set][side][state]  their means with the variable held in that state; may be null
+//   steps[set][state]        the rise in the mean of `up` from the state before, or 0
+//   given[set][side][state]  their means with the variable held in that state; may be null
 void condition(const Frozen& diagram, Sets sets, const double* up, const double* down,
                double* totals, double* steps, double* given);
+
+// For each entry of each row, the sum over its variable's entries before it, or `backwards` after
+// it, and with `inclusive` itself too.
+void running_sums(std::span<const i64> arities, std::span<const double> rows, bool backwards,
+                  bool inclusive, double* out);
 
 }  // namespace mvl

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mvlrel.compiler.system import System
+from mvlrel.compiler.system import System, checked
+from mvlrel.exact import Floats
 from mvlrel.measures.dependent import given_for
 from mvlrel.measures.given import Given
 from mvlrel.measures.performance import adequacy, described
@@ -17,7 +18,9 @@ def conditionals(system: System, demand: DemandLike = None) -> Table:
     `birnbaum` is the gain over the state before, and undefined for a first state.
     """
     given = given_for(system, demand)
-    layout, (works, fails) = given.layout, np.minimum(given.held[0], 1.0)
+    layout, (works, fails) = given.layout, given.held[0]
+    # Rounding can take a sum just past 1.
+    works[works > 1], fails[fails > 1] = 1, 1
     birnbaum = given.step[0]
     birnbaum[layout.starts] = np.nan
     columns = {
@@ -33,11 +36,26 @@ def conditionals(system: System, demand: DemandLike = None) -> Table:
     return table.take(np.isin(layout.owner, system._reported)) if system.model._inputs else table
 
 
+def birnbaum_steps(system: System, demand: DemandLike = None) -> Floats:
+    """The `birnbaum` column of `conditionals` alone, for loops: it takes a third of the time.
+
+    >>> import mvlrel as mv
+    >>> a, b = mv.Component("a", [0.25, 0.25, 0.5]), mv.Component("b", [0.5, 0.5])
+    >>> birnbaum_steps(mv.compile(a + b, demand=2))
+    array([ nan, 0.5 , 0.5 ,  nan, 0.25])
+    """
+    layout = checked(system)._layout
+    if system._inner:
+        steps: Floats = given_for(system, demand).step[0]
+    else:
+        steps = system._question(demand).condition(system._rows, hold=False).steps[0]
+    steps[layout.starts] = np.nan
+    return steps[np.isin(layout.owner, system._reported)] if system.model._inputs else steps
+
+
 def totals(given: Given) -> dict[str, object]:
-    return {
-        "availability": min(given.availability.item(), 1.0),
-        "unavailability": min(given.unavailability.item(), 1.0),
-    }
+    works, fails = given.totals[0].tolist()
+    return {"availability": min(works, 1.0), "unavailability": min(fails, 1.0)}
 
 
 def analyze(system: System, demand: DemandLike = None) -> Table:

@@ -55,6 +55,11 @@ class Given:
         )
 
     @property
+    def totals(self) -> Floats:
+        """`availability` and `unavailability` together."""
+        return self._swept.totals
+
+    @property
     def availability(self) -> Floats:
         return self._swept.totals[:, :1]
 

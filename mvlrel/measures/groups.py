@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from mvlrel.compiler.system import System
 from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import whole
+from mvlrel.model.checks import as_list
 
 Groups: TypeAlias = NDArray[np.int64]
 MAX_GROUPS = 10_000_000
@@ -20,40 +21,54 @@ MAX_ORDER = 20
 def groups_of(system: System, order: int, chosen: Iterable[Iterable[Any]] | None = None) -> Groups:
     """A row of component indices for each group: the chosen ones, or all of that size."""
     layout, reported = system._layout, system._reported
-    count = len(reported)
     if chosen is not None:
-        rows = [[layout.index(c) for c in ([g] if isinstance(g, str) else g)] for g in chosen]
+        rows = [
+            [layout.index(c) for c in ([g] if isinstance(g, str) else as_list(g, "a group"))]
+            for g in as_list(chosen, "the groups")
+        ]
         if len({len(row) for row in rows}) != 1 or any(
             not row or len(set(row)) < len(row) for row in rows
         ):
             raise ModelError(
                 "give one or more groups of the same size, with no component twice in one"
             )
-        order = len(rows[0])
-    order = whole(order, "the order", 1)
-    if order > count and chosen is None:
-        raise ModelError(f"a group of {order} needs as many components, and the system has {count}")
-    if order > MAX_ORDER:
-        raise too_many("components in a group", MAX_ORDER, "lower --order")
-    if chosen is not None:
+        _check_size(len(rows[0]))
         return np.array(rows)
+    order = checked_order(system, order)
+    if order == 2:
+        return pairs_of(reported)
+    members = itertools.chain.from_iterable(itertools.combinations(reported.tolist(), order))
+    return np.fromiter(members, np.int64).reshape(-1, order)
+
+
+def checked_order(system: System, order: int) -> int:
+    """The order, if all groups of that size can be listed."""
+    order, count = whole(order, "the order", 1), len(system._reported)
+    if order > count:
+        raise ModelError(f"a group of {order} needs as many components, and the system has {count}")
+    _check_size(order)
     if math.comb(count, order) > MAX_GROUPS:
         raise too_many(
             f"groups of {order}", MAX_GROUPS, "choose some with --group, or lower --order"
         )
-    if order == 2:
-        # Filled row by row, which is several times faster than masking a square.
-        pairs, start = np.empty((count * (count - 1) // 2, 2), np.int64), 0
-        for index in range(count - 1):
-            end = start + count - 1 - index
-            pairs[start:end, 0], pairs[start:end, 1], start = (
-                reported[index],
-                reported[index + 1 :],
-                end,
-            )
-        return pairs
-    members = itertools.chain.from_iterable(itertools.combinations(reported.tolist(), order))
-    return np.fromiter(members, np.int64).reshape(-1, order)
+    return order
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_ORDER:
+        raise too_many("components in a group", MAX_ORDER, "lower --order")
+
+
+def pairs_of(items: NDArray[Any]) -> NDArray[Any]:
+    """A row for each pair. Copying slices is several times faster than indexing."""
+    count = len(items)
+    pairs, end = np.empty((count * (count - 1) // 2, 2), items.dtype), 0
+    firsts, seconds = pairs.T
+    for index in range(1, count):
+        start, end = end, end + count - index
+        firsts[start:end] = items[index - 1 : index]
+        seconds[start:end] = items[index:]
+    return pairs
 
 
 def by_prefix(groups: Groups, length: int) -> list[tuple[list[int], slice]]:

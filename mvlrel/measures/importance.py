@@ -1,6 +1,7 @@
 """How much each component matters."""
 
 from collections.abc import Callable, Iterable, Mapping, Sized
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,8 +32,8 @@ def _structural(given: Given) -> Floats:
 
 def _griffith(given: Given) -> NDArray[Any]:
     steps = given.of_performance().step
-    spans = [given.layout.span(index) for index in range(len(given.layout.sizes))]
-    lists = (row[span][1:].tolist() for row in steps for span in spans)
+    spans = list(pairwise([*given.layout.starts.tolist(), given.layout.total]))
+    lists = (row[start + 1 : end] for row in steps.tolist() for start, end in spans)
     return np.fromiter(lists, object).reshape(len(steps), len(spans))
 
 

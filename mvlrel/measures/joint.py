@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mvlrel.compiler.system import System
 from mvlrel.diagram.sweeps import batches
@@ -14,7 +15,7 @@ from mvlrel.exact import Floats, whole
 from mvlrel.kernel import _native
 from mvlrel.measures.dependent import Dependent, given_for
 from mvlrel.measures.given import Given, uniform
-from mvlrel.measures.groups import Groups, by_prefix, groups_of
+from mvlrel.measures.groups import Groups, by_prefix, checked_order, groups_of, pairs_of
 from mvlrel.measures.importance import chosen
 from mvlrel.measures.sides import Sides, Thresholds, between, ratio
 from mvlrel.measures.wording import notes_on
@@ -62,6 +63,17 @@ def mixed_difference(given: Given, sides: Sides, groups: Groups) -> Floats:
     return result
 
 
+def _all_pairs(given: Given, sides: Sides) -> Floats:
+    """The same for every pair, without listing their members."""
+    gain, reported = sides.gain[0], given.system._reported
+    matrix = given.question.mixed_differences(given.rows[0], np.where(np.isnan(gain), 0, gain))
+    undefined = np.isnan(given.layout.sum(gain))
+    matrix[undefined] = matrix[:, undefined] = np.nan
+    if len(reported) < len(matrix):
+        matrix = matrix[np.ix_(reported, reported)]
+    return np.asarray(matrix[~np.tri(len(matrix), dtype=bool)])
+
+
 def _conditioned(given: Dependent, sides: Sides, group: Groups) -> Floats:
     """Working and failing, given each combination of the members' sides, high first."""
     members = [given.system.components[index] for index in group]
@@ -103,25 +115,44 @@ def _settled(total: Any, size: Any) -> Floats:
 
 
 class Joint:
-    def __init__(self, given: Given, groups: Groups) -> None:
-        self.given, self.groups = given, groups
+    def __init__(self, given: Given, order: int, chosen: Iterable[Iterable[Any]] | None) -> None:
+        self.given = given
+        if chosen is None:
+            self.order = checked_order(given.system, order)
+        else:
+            self.groups = groups_of(given.system, order, chosen)
+            self.order = self.groups.shape[1]
+        self.is_all_pairs = chosen is None and self.order == 2
+
+    @cached_property
+    def groups(self) -> Groups:
+        return groups_of(self.given.system, self.order)
+
+    def members(self, rows: Groups | None) -> NDArray[np.object_]:
+        names = self.given.layout.names
+        if rows is None and self.is_all_pairs:
+            return pairs_of(names[self.given.system._reported])
+        return names.take(self.groups if rows is None else self.groups[rows])
+
+    def _difference(self, given: Given, sides: Sides) -> Floats:
+        if self.is_all_pairs and not isinstance(given, Dependent):
+            return _all_pairs(given, sides)
+        return mixed_difference(given, sides, self.groups)
 
     @cached_property
     def birnbaum(self) -> Floats:
-        return mixed_difference(self.given, self.given.sides, self.groups)
+        return self._difference(self.given, self.given.sides)
 
     def structural(self) -> Floats:
         given = Given(uniform(self.given.system), self.given.demand, self.given.thresholds)
-        return mixed_difference(given, given.sides, self.groups)
+        return self._difference(given, given.sides)
 
     def performance(self, upper: Groups, lower: Groups) -> Floats:
         layout = self.given.layout
         high, low = (
             (layout.state == states[layout.owner])[None] * 1.0 for states in (upper, lower)
         )
-        return mixed_difference(
-            self.given.of_performance(), between(layout, high, low), self.groups
-        )
+        return self._difference(self.given.of_performance(), between(layout, high, low))
 
     @property
     def r(self) -> Corners:
@@ -133,7 +164,7 @@ class Joint:
 
     @cached_property
     def _corners(self) -> list[Corners]:
-        if self.groups.shape[1] != 2:
+        if self.order != 2:
             raise ModelError("the joint worths are defined for pairs only; use --order 2")
         given, sides = self.given, self.given.sides
         if isinstance(given, Dependent):
@@ -187,7 +218,13 @@ JOINT: dict[str, Callable[[Joint], Floats]] = {
     "risk_reduction_worth_net": lambda j: ratio(j.f.h, j.f.net),
     "risk_fussell_vesely": lambda j: ratio(j.f.h - j.f.hh, j.f.h),
 }
-_RELATIONS = np.array(["independent", "complements", "undefined", "substitutes"], object)
+_ANY_ORDER = [
+    "birnbaum",
+    "structural",
+    "expected_performance",
+    "expected_performance_total",
+    "risk_birnbaum",
+]
 
 
 def joint_importance(
@@ -212,21 +249,25 @@ def joint_importance(
     [{'components': ['a', 'b'], 'birnbaum': -1.0, 'relation': 'substitutes'}]
     """
     given = given_for(system, demand, thresholds)
-    names = list(JOINT) if measures in ("all", ["all"]) else chosen(measures, JOINT)
+    joint = Joint(given, order, groups)
+    names = chosen(measures, JOINT, None if joint.order == 2 else _ANY_ORDER)
     keep = None if strongest is None else whole(strongest, "strongest", 1)
-    joint = Joint(given, groups_of(system, order, groups))
     columns: dict[str, Any] = {name: JOINT[name](joint) for name in names}
-    members = joint.groups
-    if keep is not None:
-        rows = np.argsort(-abs(columns[names[0]]), kind="stable")[:keep]
-        members, columns = members[rows], {name: column[rows] for name, column in columns.items()}
-    if "birnbaum" in columns and members.shape[1] == 2:
-        values = columns["birnbaum"]
-        columns["relation"] = _RELATIONS.take(
-            (values > 0) + 3 * (values < 0) + 2 * np.isnan(values)
-        )
+    rows = None if keep is None else np.argsort(-abs(columns[names[0]]), kind="stable")[:keep]
+    if rows is not None:
+        columns = {name: column[rows] for name, column in columns.items()}
+    if "birnbaum" in columns and joint.order == 2:
+        columns["relation"] = _relations(columns["birnbaum"])
     return Table(
-        {"components": given.layout.names.take(members), **columns},
+        {"components": joint.members(rows), **columns},
         title=system.model.name,
         notes=notes_on(system),
     )
+
+
+def _relations(values: Floats) -> NDArray[np.object_]:
+    words = np.empty(len(values), object)
+    words[:] = "undefined"
+    words[values > 0], words[values < 0] = "complements", "substitutes"
+    words[values == 0] = "independent"
+    return words

@@ -12,6 +12,7 @@ TARGETS = {
     "Build": 5,
     "One availability": 40,
     "All Birnbaum values": 30,
+    "The same in a table with every conditional": 5,
     "All pairs": 150,
     "1,000 sets": 250,
 }
@@ -24,14 +25,15 @@ def ours(load):
     results = [
         build._replace(answer=system.works().nodes),
         timed(lambda: mv.availability(system)),
-        timed(lambda: mv.conditionals(system)),
-        timed(lambda: mv.joint_importance(system)),
+        timed(lambda: mv.birnbaum_steps(system)),
+        timed(lambda: mv.conditionals(system)["birnbaum"]),
+        timed(lambda: mv.joint_importance(system)["birnbaum"]),
         timed(lambda: mv.availability(system, probabilities=sets)),
     ]
-    results[2] = results[2]._replace(
-        answer=results[2].answer["birnbaum"].reshape(load.count, -1)[:, 1:]
-    )
-    results[3] = results[3]._replace(answer=results[3].answer["birnbaum"])
+    for index in (2, 3):
+        results[index] = results[index]._replace(
+            answer=results[index].answer.reshape(load.count, -1)[:, 1:]
+        )
     return results
 
 
@@ -120,7 +122,7 @@ def peer(load):
     return [
         build._replace(answer=sum(root.size()[:2])),
         timed(lambda: root.prob(base, [1])),
-        steps._replace(answer=array(steps.answer)),
+        *[steps._replace(answer=array(steps.answer))] * 2,
         joint._replace(seconds=joint.seconds * (load.count + 1) / (sample + 1), answer=matrix),
         timed(lambda: [root.prob(own, [1]) for own in sets]),
     ]

@@ -37,6 +37,14 @@ def test_conditionals_and_importance(seed):
     table = mv.conditionals(system)
     assert table["availability"] == close([twin.r(own) for own in held])
     assert table["unavailability"] == close([1 - twin.r(own) for own in held])
+    steps = [
+        twin.r({i: [s]}) - twin.r({i: [s - 1]})
+        for i, size in enumerate(twin.sizes)
+        for s in range(1, size)
+    ]
+    for column in (table["birnbaum"], mv.birnbaum_steps(system)):
+        assert column[table["state"] > 0] == close(steps)
+        assert np.isnan(column[table["state"] == 0]).all()
     states = [random.Random(seed).randrange(1, size) for size in twin.sizes]
     thresholds = {part: part.values[s] for part, s in zip(twin.parts, states, strict=True)}
     for i, row in enumerate(mv.importance(system, "all", thresholds=thresholds)):

@@ -10,6 +10,8 @@ import mvlrel as mv
 from mvlrel.cli.main import parser
 
 HERE = Path(__file__).parent
+# Users get these from functions, so their constructors are no promise.
+MADE_BY_US = ("Diagram", "Expression", "MinimalVectors", "System")
 GRAPH = "--terminals all --edge-reliability 0.9"
 RUNS = [
     *(
@@ -66,8 +68,10 @@ def surface():
             *((f"{name}.{m}", getattr(own, m, None)) for m in members),
         ]:
             yield path
-            if callable(member) and (
-                inspect.isfunction(member) or inspect.isfunction(member.__init__)
+            if (
+                path not in MADE_BY_US
+                and callable(member)
+                and (inspect.isfunction(member) or inspect.isfunction(member.__init__))
             ):
                 for place, one in enumerate(inspect.signature(member).parameters.values()):
                     if one.name[0] != "_":
