@@ -11,10 +11,19 @@ from mvlrel.formats.text import located, read_text
 T = TypeVar("T")
 _KINDS = {
     str: "text in quotes",
-    dict: "a table",
+    dict: "a table, written { key = value } or under a [heading]",
     list: "a list",
     bool: "true or false",
     int: "a whole number",
+}
+# What a line that is not TOML may hold, and the remedy.
+_SLIPS = {
+    "[\u201c\u201d\u2018\u2019]": 'use straight quotes, as in "a"',
+    r'=\s*"[^"]*\\': "write paths with / in place of a backslash",
+    r"[=\[,]\s*\.\d|=\s*\d+,\d|\d\s*%": "write numbers as 0.05 or 5e-2",
+    r"\{[^}\[]*$": "keep all of a { ... } on one line",
+    r"^[^=\"'#\[]*(\w +\w|[^\0-\x7f])[^=]*=": "put a name with spaces or accents in quotes",
+    r"=\s*(?!true|false)[^\W\d]": "put text in quotes",
 }
 
 
@@ -46,6 +55,13 @@ class Section:
             match = re.compile(pattern, re.MULTILINE).search(self._text, at or 0)
             at = match.end() - 1 if match else at
         return None if at is None else self._text.count("\n", 0, at) + 1
+
+    def misplaced(self, key: str) -> int | None:
+        """The line of a key that a [heading] above it has taken in, if there is one."""
+        heading = re.search(r"^\[", self._text, re.MULTILINE)
+        pattern = re.compile(rf"^{key}\s*=", re.MULTILINE)
+        match = heading and key not in self and pattern.search(self._text, heading.end())
+        return self._text.count("\n", 0, match.start()) + 1 if match else None
 
     def allow(self, keys: Iterable[str]) -> None:
         known = list(keys)
@@ -97,10 +113,11 @@ def _toml(text: str) -> Any:
     try:
         return tomllib.loads(text)
     except ValueError as error:
-        line = re.search(r"at line (\d+)", str(error))
-        raise ModelError(
-            f"this is not valid TOML: {error}", line=int(line[1]) if line else None
-        ) from None
+        if not (place := re.search(r"at line (\d+)", str(error))):
+            raise ModelError(f"this is not valid TOML: {error}") from None
+        written = text.split("\n")[int(place[1]) - 1][:1000]
+        hint = next((f"; {hint}" for slip, hint in _SLIPS.items() if re.search(slip, written)), "")
+        raise ModelError(f"this is not valid TOML: {error}{hint}", line=int(place[1])) from None
 
 
 def _json(text: str) -> Any:
@@ -115,7 +132,11 @@ def _json(text: str) -> Any:
         return table
 
     try:
-        return json.loads(text, object_pairs_hook=unique)
+        data = json.loads(text, object_pairs_hook=unique)
+        if re.search(r"\\u[dD]", text):
+            # Half of a surrogate pair is no character, and could never be written out.
+            json.dumps(data, ensure_ascii=False).encode()
+        return data
     except ModelError:
         raise
     except ValueError as error:

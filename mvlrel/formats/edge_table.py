@@ -6,17 +6,17 @@ from typing import Any
 
 from mvlrel.errors import ModelError
 from mvlrel.formats.graphs import as_flag, graph_model
-from mvlrel.formats.network_section import resolved
+from mvlrel.formats.network_section import note_twins, resolved
 from mvlrel.formats.options import Options
-from mvlrel.formats.sheet import Row, Sheet, heading
-from mvlrel.formats.tables import NUMBER_COLUMNS, component_from
+from mvlrel.formats.sheet import Row, Sheet, heading, read_sheet
+from mvlrel.formats.tables import component_from, two_state_fields
 from mvlrel.model.expression import Expression
 from mvlrel.model.model import Model
 from mvlrel.model.network import Builder
 
 
 def edge_sheet(path: Path) -> Sheet:
-    return Sheet(
+    return read_sheet(
         path,
         lambda headers: {"from", "to"} <= headers or {"source", "target"} <= headers,
         "the columns from and to. A table of components is not a model by itself; name it in a model file",
@@ -26,7 +26,7 @@ def edge_sheet(path: Path) -> Sheet:
 def add_edges(
     builder: Builder, sheet: Sheet, names: Mapping[str, Expression], capacity: str = "capacity"
 ) -> None:
-    ends = ("from", "to") if "from" in sheet.columns else ("source", "target")
+    ends = ("from", "to") if {"from", "to"} <= sheet.columns.keys() else ("source", "target")
     edges: dict[Any, list[Row]] = {}
     for row in sheet.rows:
         key = (*map(row.text, ends), row.text("component")) if row.text("probability") else row.line
@@ -43,11 +43,7 @@ def add_edges(
                 name = edge.get("component", f"{source}-{target}")
                 edge["component"] = component_from(name, [first, *rest], builder.normalize)
             else:
-                edge |= {
-                    key: float(first.number(c))
-                    for c, key in NUMBER_COLUMNS.items()
-                    if first.text(c)
-                }
+                edge |= two_state_fields(first)
                 edge |= {"capacity": first.number(capacity)} if first.text(capacity) else {}
                 if (
                     builder.is_flow
@@ -59,6 +55,7 @@ def add_edges(
                     edge["capacity"] = first.number(capacity)
                 edge = dict(resolved(edge, names)) if names else edge
             builder.add_edge(edge)
+    sheet.note_unused()
 
 
 def read(path: Path, options: Options) -> Model:
@@ -68,4 +65,5 @@ def read(path: Path, options: Options) -> Model:
         raise ModelError(f'the table has no column "{options.capacity}"')
     builder = Builder(options.capacity is not None, options.edge_reliability, options.normalize)
     add_edges(builder, sheet, {}, capacity)
+    note_twins(builder, path)
     return graph_model(builder, path, options, "capacity" in sheet.columns)

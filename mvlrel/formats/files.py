@@ -1,7 +1,6 @@
 """Which reader or writer a file's ending picks."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -16,6 +15,7 @@ from mvlrel.table.files import write_whole
 
 File: TypeAlias = str | PathLike[str]
 _GRAPH = ("terminals", "edge_reliability", "node_reliability", "capacity")
+TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 # Each module is imported only when used. It has `read(path, options)`, and takes these options.
 READERS = {
     **dict.fromkeys((".toml", ".json"), ("model_file", ("top", *_GRAPH[:3]))),
@@ -27,7 +27,7 @@ READERS = {
     ".v": ("verilog", ("top",)),
     ".graphml": ("graphml", _GRAPH),
     ".gml": ("gml", _GRAPH),
-    **dict.fromkeys((".csv", ".tsv", ".txt", ".xlsx"), ("edge_table", _GRAPH)),
+    **dict.fromkeys(TABLES, ("edge_table", _GRAPH)),
 }
 WRITERS = {
     ".toml": "model_writer",
@@ -77,7 +77,7 @@ def load(
         dont_care,
     )
     with located(path), collector_paused():
-        for name, value in asdict(options).items():
+        for name, value in vars(options).items():
             if value is not None and name not in (*accepted, "normalize", "time"):
                 raise ModelError(f"--{name.replace('_', '-')} does not apply to this kind of file")
         if more and module != "openpsa":

@@ -32,9 +32,9 @@ def as_flag(text: str, what: str) -> bool:
 
 def _chances(attributes: Mapping[str, str]) -> dict[str, Any]:
     return {
-        key: exact(attributes[key], key)
-        for key in ("reliability", "unavailability")
-        if key in attributes
+        key.lower(): exact(text, key)
+        for key, text in attributes.items()
+        if key.lower() in ("reliability", "unavailability")
     }
 
 

@@ -5,10 +5,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from mvlrel.errors import ModelError, unknown
+from mvlrel.errors import ModelError, notify, unknown
 from mvlrel.formats.dependence_sections import dependencies
 from mvlrel.formats.document import Section, read_document
 from mvlrel.formats.options import Options
+from mvlrel.formats.slips import note_reversed, note_unused
 from mvlrel.model.component import SOURCES, Component
 from mvlrel.model.demand import Demand, as_demand
 from mvlrel.model.expression import Expression
@@ -27,6 +28,8 @@ _KEYS = (
     "format", "name", "demand", "time", "parameters", "structure", "blocks", "components",
     "top", "gates", "events", "therp", "common_causes", "network", "networks", "markov", "circuit",
 )  # fmt: skip
+_LOOSE_KEYS = ("name", "demand", "time", "structure", "top", "therp", "components")
+_STRAY = 'here "{}" belongs to the [section] above it; for the whole model, move it above the first section'
 _COMPONENT_KEYS = (*SOURCES, "values", "states", "threshold", "label", "tags", "given", "spar_h")
 _EVENT_KEYS = ("probability", *SOURCES[3:8], "label", "tags", "given", "spar_h", "recovery")
 
@@ -48,7 +51,21 @@ def read(path: Path, options: Options) -> Any:
     for key in file.data.keys() & {"markov", "circuit"}:
         file.allow(("format", "name", key))
         return _section(key).read(file.section(key), file.get("name", str, ""))
-    return _Reader(file, options).model()
+    strays = {line: key for key in _LOOSE_KEYS if (line := file.misplaced(key))}
+    try:
+        model = _Reader(file, options).model()
+    except ModelError as error:
+        for line, key in strays.items():
+            if error.file == str(path) and (
+                error.line == line or f'"{key}" is missing' in error.message
+            ):
+                raise ModelError(_STRAY.format(key), str(path), line) from None
+        raise
+    # These two are numbers, so they pass for parameters.
+    for line, key in strays.items():
+        if key in ("demand", "time") and key in model.parameters:
+            notify(f"{path}:{line}: " + _STRAY.format(key))
+    return model
 
 
 def _section(key: str) -> Any:
@@ -74,7 +91,13 @@ class _Reader:
         self._read_components()
         self._read_events()
         self._define()
-        key = "top" if "top" in file else "structure"
+        is_tree = "top" in file or (
+            "events" in file and not file.data.keys() & {"structure", "network"}
+        )
+        key = "top" if is_tree else "structure"
+        if is_tree and file.data.get("demand", 1) != 1:
+            with file.at("demand"):
+                raise ModelError("a fault tree has no demand; remove it")
         if self.options.top is not None:
             if self.options.top not in self.names:
                 raise unknown("block or gate", self.options.top, self.names)
@@ -83,7 +106,7 @@ class _Reader:
             text = file.get(key, str, "network" if "network" in file else None)
             with file.at(key, element=f"the {key}"):
                 root = parse_expression(text, self.names)
-        return (fault_tree if key == "top" else Model)(
+        model = (fault_tree if is_tree else Model)(
             root,
             self.components,
             name=file.get("name", str, ""),
@@ -92,6 +115,10 @@ class _Reader:
             time=file.data.get("time") if self.options.time is None else self.options.time,
             dependencies=dependencies(file, [c.name for c in self.components]),
         )
+        note_reversed(model, file.section("events").data, file.path)
+        if self.options.top is None:
+            note_unused(model, file.path)
+        return model
 
     def _add(self, section: Section, name: str, value: Expression) -> None:
         if name in self.names:
@@ -127,6 +154,9 @@ class _Reader:
             return
         section = self.file.section("components")
         for name in section.data:
+            if not isinstance(section.data[name], dict):
+                with section.at(name):
+                    raise ModelError(f'"{name}" must be a table, such as {{ reliability = 0.9 }}')
             fields = section.section(name)
             fields.allow(_COMPONENT_KEYS)
             self._add(section, name, self._component(name, section, dict(fields.data)))

@@ -44,7 +44,7 @@ def write(source: Any, ending: str) -> str:
     return tomlkit.dumps({key: _laid_out(value, 0) for key, value in document.items()})
 
 
-def _laid_out(value: Any, depth: int) -> Any:
+def _laid_out(value: Any, depth: int, key: str = "") -> Any:
     """A section for each top table, and a line for each component, edge or transition."""
     import tomlkit
 
@@ -57,9 +57,9 @@ def _laid_out(value: Any, depth: int) -> Any:
     is_long = any(
         isinstance(item, list) and item and isinstance(item[0], dict) for item in value.values()
     )
-    is_section = depth == 0 or (depth == 1 and (is_long or len(value) > 8))
+    is_section = depth == 0 or (depth == 1 and (is_long or len(value) > 8 or key == "gates"))
     table = tomlkit.table() if is_section else tomlkit.inline_table()
-    table.update({key: _laid_out(item, 1 if is_section else 2) for key, item in value.items()})
+    table.update({own: _laid_out(item, 1 if is_section else 2, own) for own, item in value.items()})
     return table
 
 

@@ -8,6 +8,8 @@ from mvlrel.errors import ModelError, listed, notify
 from mvlrel.model.circuit import Circuit
 from mvlrel.model.gates import Logic, as_logic, logic
 
+MAX_PORTS = 100_000
+
 
 class Netlist:
     def __init__(self, path: Path) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from mvlrel.errors import unknown
+from mvlrel.errors import notify, unknown
 from mvlrel.formats.document import Section
 from mvlrel.formats.options import Options
 from mvlrel.model.component import SOURCES
@@ -22,11 +22,13 @@ def _nodes(section: Section) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def uses(section: Section) -> list[str]:
-    edges = (
-        []
-        if isinstance(section.data.get("edges"), str)
-        else [edge.data for edge in section.items("edges")]
-    )
+    if isinstance(section.data.get("edges"), str):
+        from mvlrel.formats.edge_table import edge_sheet
+
+        rows = edge_sheet(section.file("edges")).rows
+        edges = [{"component": row.text("component")} for row in rows]
+    else:
+        edges = [edge.data for edge in section.items("edges")]
     parts = [*edges, *(details for _, details in _nodes(section))]
     return [part["component"] for part in parts if isinstance(part.get("component"), str)]
 
@@ -41,6 +43,16 @@ def resolved(details: Mapping[str, Any], names: Mapping[str, Expression]) -> Map
     return {**details, "component": names[name]}
 
 
+def note_twins(builder: Builder, file: object) -> None:
+    """Nodes come into being by being named, so a slip of the hand makes a new one."""
+    seen: dict[str, str] = {}
+    for name in builder.nodes:
+        if (twin := seen.setdefault("".join(name.casefold().split()), name)) != name:
+            notify(
+                f'{file}: "{twin}" and "{name}" are two nodes; if they are one, spell them alike'
+            )
+
+
 def read(section: Section, names: Mapping[str, Expression], options: Options) -> Expression:
     section.allow(("kind", "terminals", "edges", "nodes", "edge_reliability", "node_reliability"))
 
@@ -48,7 +60,8 @@ def read(section: Section, names: Mapping[str, Expression], options: Options) ->
         return section.data.get(key) if getattr(options, key) is None else getattr(options, key)
 
     if (kind := section.get("kind", str)) not in ("flow", "connectivity"):
-        raise unknown("kind of network", kind, ("flow", "connectivity"))
+        with section.at("kind"):
+            raise unknown("kind of network", kind, ("flow", "connectivity"))
     builder = Builder(kind == "flow", setting("edge_reliability"), options.normalize)
     for name, details in _nodes(section):
         with section.at("nodes", name):
@@ -61,5 +74,6 @@ def read(section: Section, names: Mapping[str, Expression], options: Options) ->
         for edge in section.items("edges"):
             with edge.at():
                 builder.add_edge(resolved(edge.data, names))
+    note_twins(builder, section.path)
     with section.at("terminals"):
         return builder.finish(setting("terminals"), setting("node_reliability"))

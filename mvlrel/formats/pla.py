@@ -5,13 +5,12 @@ from pathlib import Path
 
 from mvlrel.errors import ModelError
 from mvlrel.exact import whole
-from mvlrel.formats.netlist import Netlist, cover, negated
+from mvlrel.formats.netlist import MAX_PORTS, Netlist, cover, negated
 from mvlrel.formats.options import Options
 from mvlrel.formats.text import lines_of, located
 from mvlrel.model.circuit import Circuit
 from mvlrel.model.gates import logic
 
-MAX_PORTS = 100_000
 _SYNONYMS = str.maketrans("243", "-1~")
 
 

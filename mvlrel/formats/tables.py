@@ -4,25 +4,24 @@ import re
 from pathlib import Path
 from typing import Any
 
-from mvlrel.errors import ModelError
+from mvlrel.errors import ModelError, listed
 from mvlrel.exact import exact
-from mvlrel.formats.sheet import Row, Sheet
-from mvlrel.formats.text import located
+from mvlrel.formats.sheet import Row, read_sheet
 from mvlrel.model.component import SOURCES, Component
 from mvlrel.model.demand import DemandProfile
 
 # Columns that describe a two-state component, and the arguments that they fill.
 NUMBER_COLUMNS = {key.replace("_", ""): key for key in SOURCES[1:7]}
-
-
-def describes_states(headers: set[str]) -> bool:
-    return not headers.isdisjoint({"probability", "p0", *NUMBER_COLUMNS})
+_TIME_UNIT = re.compile(r"\b(h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?|mins?|minutes?)\b")
+_SCALE = re.compile(r"\b(fits?|ppm|fpmh|million)\b|\de[-+]?\d|10\s*\^|1[ ,.]?000")
 
 
 def read_components(path: Path, normalize: bool = False) -> list[Component]:
-    sheet = Sheet(
+    sheet = read_sheet(
         path,
-        lambda headers: "component" in headers and describes_states(headers),
+        lambda headers: (
+            "component" in headers and bool(headers & {"probability", "p0", *NUMBER_COLUMNS})
+        ),
         "the columns component,value,probability or component,p0,p1,... or component,reliability",
     )
     rows: dict[str, list[Row]] = {}
@@ -31,11 +30,25 @@ def read_components(path: Path, normalize: bool = False) -> list[Component]:
         # A name is often written only on its first state's row.
         name = row.text("component") or (name if row.text("probability") else "")
         if not name:
-            raise ModelError(
-                "this row has no component; name it, or remove the row", str(path), row.line
-            )
+            with row.place:
+                raise ModelError("this row has no component; name it, or remove the row")
         rows.setdefault(name, []).append(row)
-    return [component_from(name, own, normalize) for name, own in rows.items()]
+    components = [component_from(name, own, normalize) for name, own in rows.items()]
+    sheet.note_unused()
+    return components
+
+
+def two_state_fields(row: Row) -> dict[str, float]:
+    """The row's reliability, rates or mean times, as arguments of a component."""
+    filled = [column for column in NUMBER_COLUMNS if row.text(column)]
+    headers = [row.sheet.header(column) for column in filled]
+    units = {unit[0][0] for header in headers if (unit := _TIME_UNIT.search(header.casefold()))}
+    if len(units) > 1 or any(_SCALE.search(header.casefold()) for header in headers):
+        raise ModelError(
+            f"units are not converted, and those of {listed(headers)} would need it; "
+            "give plain times and rates, all in one unit of time"
+        )
+    return {NUMBER_COLUMNS[column]: float(row.number(column)) for column in filled}
 
 
 def component_from(name: str, rows: list[Row], normalize: bool) -> Component:
@@ -47,11 +60,7 @@ def component_from(name: str, rows: list[Row], normalize: bool) -> Component:
             raise ModelError(f'"{name}" is defined twice; remove one', line=rows[1].line)
         else:
             fields = _in_one_row(first)
-        fields |= {
-            key: float(first.number(column))
-            for column, key in NUMBER_COLUMNS.items()
-            if first.text(column)
-        }
+        fields |= two_state_fields(first)
         tags = re.findall(r"[^\s,;]+", first.text("tags"))
         return Component(name, **fields, label=first.text("label"), tags=tags, normalize=normalize)
 
@@ -98,16 +107,18 @@ def read_demand(path: Path) -> DemandProfile:
             header for header in headers if re.fullmatch(r"(demand|load|level)s?(.?w)?", header)
         ]
 
-    sheet = Sheet(
+    sheet = read_sheet(
         path,
         lambda headers: bool(levels(headers)),
         'a column "demand" or "load", and optionally "duration"',
     )
-    with located(path):
+    with sheet.at():
         if len(columns := levels(sheet.columns)) > 1:
             raise ModelError(f"the demand could be in {' or '.join(columns)}; keep one of them")
         spans = [c for c in sheet.columns if re.fullmatch(r"durations?(h|hours)?|hours", c)]
-        return DemandProfile(
+        profile = DemandProfile(
             [row.number(columns[0]) for row in sheet.rows],
             [row.number(spans[0]) if spans else exact(1) for row in sheet.rows],
         )
+    sheet.note_unused()
+    return profile

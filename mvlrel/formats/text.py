@@ -81,9 +81,30 @@ def _decoded(content: bytes, path: Path) -> str:
         return content.decode(declared[1].decode())
     try:
         return content.decode()
-    except UnicodeDecodeError:
-        notify(f"{path} is not UTF-8, and was read as Windows-1252; check any accented names")
-        return content.decode("cp1252", "replace")
+    except UnicodeDecodeError as error:
+        return _in_code_page(content, error.start, path)
+
+
+def _in_code_page(content: bytes, first: int, path: Path) -> str:
+    """Nothing in a file says which code page it has, so the user is shown how a word came out."""
+    line = len(content[: first + 1].splitlines())
+    remedy = 'save it as UTF-8 (in a spreadsheet, as xlsx or "CSV UTF-8")'
+    as_utf8 = content.decode(errors="replace")
+    broken, accented = (
+        as_utf8.count("\ufffd"),
+        len(as_utf8) - len(as_utf8.encode("ascii", "ignore")),
+    )
+    text = content.decode("cp1252", "replace")
+    # A file that is mostly UTF-8 is damaged, and letters that the page lacks would all look alike.
+    if accented > 2 * broken or "\ufffd" in text:
+        raise ModelError(f"its text is neither Unicode nor Windows-1252; {remedy}", str(path), line)
+    before = re.split(r'[\s,;"=]', text[max(first - 15, 0) : first])[-1]
+    word = before + re.split(r'[\t\r\n ,;"=]', text[first : first + 15])[0]
+    notify(
+        f'{path} is not Unicode, and was read as Windows-1252, which gives "{word}" on line {line}; '
+        f"if that is garbled, {remedy}"
+    )
+    return text
 
 
 class located:

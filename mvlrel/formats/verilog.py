@@ -5,16 +5,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mvlrel.errors import ModelError, listed
+from mvlrel.errors import ModelError, listed, too_many
 from mvlrel.exact import whole
-from mvlrel.formats.netlist import Netlist
+from mvlrel.formats.netlist import MAX_PORTS, Netlist
 from mvlrel.formats.options import Options
 from mvlrel.formats.text import located, numbered, read_text
 from mvlrel.model.circuit import Circuit
 from mvlrel.model.gates import OPERATORS, Logic, logic, of_kind
 from mvlrel.model.syntax import Language, parse
 
-MAX_WIDTH = 100_000
 _NAME = r"(?:\\\S+|[A-Za-z_][\w$]*)"
 _SIGNAL = rf"{_NAME}(?:\s*\[\s*\d+\s*\])?"
 _DELAY = r"#\s*(?:\([^()]*\)|[\d.]+)"
@@ -32,6 +31,7 @@ _FLIP_FLOP = re.compile(
     rf"always\s*@\s*\(\s*(?:pos|neg)edge\s+{_NAME}\s*\)\s*({_NAME})\s*<=\s*({_NAME})\s*"
 )
 _PRIMITIVES = ("and", "nand", "or", "nor", "xor", "xnor", "not", "buf")
+_BEHAVIOUR = ("always", "initial", "function", "task", "generate", "for", "if", "case")
 
 
 @dataclass
@@ -75,6 +75,8 @@ def _modules(text: str) -> dict[str, _Module]:
                 header := re.fullmatch(rf"module\s+({_NAME})\s*(?:\(([\s\S]*)\))?\s*", statement)
             ):
                 raise ModelError("expected a module without parameters here", line=line)
+            if header[1] in modules:
+                raise ModelError(f'the module "{header[1]}" is defined twice', line=line)
             ports = header[2] or ""
             current = modules[header[1]] = _Module(
                 header[1], [(port.split() or [""])[-1] for port in _split(ports)]
@@ -151,12 +153,16 @@ def _declare(netlist: Netlist, match: re.Match[str], line: int) -> None:
             _assign(netlist, item, line)
             continue
         names = [_signal(item)]
+        if kind not in ("input", "output"):
+            continue
         if left is not None:
-            first, last = (whole(end, "a bit's number", 0, MAX_WIDTH) for end in (left, right))
+            first, last = (whole(end, "a bit's number", 0, MAX_PORTS) for end in (left, right))
             step = 1 if last >= first else -1
             names = [f"{names[0]}[{bit}]" for bit in range(first, last + step, step)]
-        if kind in ("input", "output"):
-            (netlist.add_inputs if kind == "input" else netlist.add_outputs)(names, line)
+        (netlist.add_inputs if kind == "input" else netlist.add_outputs)(names, line)
+        # A short declaration can make any number of bits.
+        if len(netlist.inputs) + len(netlist.outputs) > 2 * MAX_PORTS:
+            raise too_many("inputs and outputs", 2 * MAX_PORTS, "analyse a part of the design")
 
 
 def _instantiate(netlist: Netlist, kind: str, text: str, line: int, module: _Module | None) -> None:
@@ -206,19 +212,9 @@ def read(path: Path, options: Options) -> Circuit:
                 for item in items:
                     _instantiate(netlist, keyword, item, line, modules.get(keyword))
             else:
-                is_behaviour = keyword in (
-                    "always",
-                    "initial",
-                    "function",
-                    "task",
-                    "generate",
-                    "for",
-                    "if",
-                    "case",
-                )
                 what = (
                     "behavioural Verilog"
-                    if is_behaviour
+                    if keyword in _BEHAVIOUR
                     else "not a primitive gate or a D flip-flop"
                 )
                 raise ModelError(f'"{keyword}" is {what}; synthesise and flatten the design first')

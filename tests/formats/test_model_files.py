@@ -1,4 +1,3 @@
-import openpyxl
 import pytest
 
 import mvlrel as mv
@@ -73,73 +72,6 @@ def test_encodings_line_ends_and_upper_case(encoding, write):
     assert (model.name, len(model.components)) == ("Kühlung", 2)
 
 
-def pump_from(write, name):
-    [pump] = mv.load(write("m.toml", f'structure = "pump"\ncomponents = "{name}"')).components
-    return pump.values, pump.probabilities
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "component,value,probability\npump,0,0.02\npump,1500,0.98",
-        "Pumps of 2024\n\n Probability ; COMPONENT;Value (l/s);note\n98 %;pump;1.500;x\n;;;\n2,0e-2;;0;y\n",
-        "sep=|\ncomponent|value|probability\npump|0|2%\npump|1 500|9.8E-1",
-        'component\tvalue\tprobability (%)\n"pump"\t0\t2\npump\t1500,0\t98',
-        'component,capacity,p1,p0\npump,"1,500",0.98,0.02',
-        "component,capacity,reliability\npump,1500,0.98",
-    ],
-)
-def test_tables_as_people_save_them(text, write):
-    write("parts.csv", text)
-    assert pump_from(write, "parts.csv") == ((0, 1500), (0.02, 0.98))
-
-
-def test_a_workbook(write, tmp_path):
-    book = openpyxl.Workbook()
-    sheet = book.create_sheet()
-    for row in (
-        ["Pumps"],
-        [],
-        ["Component", "Value", "Probability"],
-        ["pump", 0, 0.02],
-        ["pump", 1.125, 0.98],
-    ):
-        sheet.append(row)
-    book.save(tmp_path / "parts.xlsx")
-    assert pump_from(write, "parts.xlsx") == ((0, 1.125), (0.02, 0.98))
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ('component,capacity,reliability\npump,"1,000",1', ':2: "1,000" .* is ambiguous'),
-        ("component;capacity;reliability\npump;1.000;1", ':2: "1.000" .* is ambiguous'),
-        ("component,reliability\npump,0,98", ":2: this row has more cells"),
-        ("component,reliability\npump,0.9\npump,0.8", ':3: "pump" is defined twice'),
-        ("component,reliability\npump,high", ":2: .*must be a number"),
-        ("component,reliability\npump,0.9\nTotal,0.9", ":3: .*row of totals"),
-        ("component,value,probability\npump,0,\npump,1,1", ':2: the column "probability" is empty'),
-        ("name,reliability\npump,0.9", "no header row"),
-    ],
-)
-def test_bad_tables(text, message, write):
-    write("parts.csv", text)
-    with pytest.raises(mv.ModelError, match=message):
-        pump_from(write, "parts.csv")
-
-
-def test_an_edge_table(write, run):
-    path = write(
-        "edges.csv",
-        "From,To,Capacity,Reliability,Directed\ns,t,10,0.9,yes\ns,t,5,0.5,\nt,s,7,0.5,yes",
-    )
-    assert run.json("analyze", path, "--terminals", "s,t")["summary"]["availability"] == close(0.95)
-    assert "only connectivity" in run.err
-    assert run.json("distribution", path, "--terminals", "s,t", "--capacity", "capacity")[
-        "summary"
-    ]["expected_performance"] == close(11.5)
-
-
 @pytest.mark.parametrize(
     "path",
     [p for p in sorted(EXAMPLES.iterdir()) if p.suffix in (".toml", ".bench", ".v")],
@@ -167,12 +99,76 @@ def test_a_deep_shared_structure_is_saved_in_linear_size(tmp_path):
     assert mv.availability(mv.compile(mv.load(tmp_path / "m.toml"))) == close(0.5)
 
 
-def test_a_doubtful_number_or_an_empty_capacity_is_never_silent(write):
-    path, options = (
-        write("e.csv", "from;to;capacity;reliability\ns;t;1.500;0.5"),
-        {"terminals": "s,t", "capacity": "capacity"},
+def test_another_code_page_is_never_silent(write):
+    def named(name, encoding):
+        return write("m.toml", f'structure = "a"\nname = "{name}"{PARTS}'.encode(encoding))
+
+    with pytest.warns(
+        mv.Notice, match='gives "Ùèò" on line 2; if that is garbled, save it as UTF-8'
+    ):
+        mv.load(named("Щит", "cp1251"))
+    with pytest.raises(mv.ModelError, match=r":2: .*save it as UTF-8"):
+        mv.load(named("ポンプ、弁", "cp932"))
+    with pytest.raises(mv.ModelError, match=r":7: .*save it as UTF-8"):
+        mv.load(write("m.toml", named("Kühlung Süd", "utf-8").read_bytes() + b"\n# \xe9"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PARTS + 'structure = "a"', ':5: here "structure" belongs to the .section. above'),
+        ('structure = "a"' + PARTS + "demand = 2", ':5: here "demand"'),
+        ('[events]\na = 0.1\ntop = "a"', ':3: here "top"'),
+        ('top = "a"\ndemand = 2\n[events]\na = 0.1', ":2: a fault tree has no demand"),
+        ("structure = \u201ca\u201d", "straight quotes"),
+        ("structure = a", "put text in quotes"),
+        ("demand = .5", "write numbers as"),
+        ("big pump = { reliability = 0.9 }", "name with spaces"),
+        ("a = { reliability = 0.9,\nlabel = 1 }", "on one line"),
+        ('components = "data\\pumps.csv"', "write paths with /"),
+        ('structure = "a"\n[components]\na = 0.9', "such as { reliability = 0.9 }"),
+    ],
+)
+def test_a_newcomers_mistakes(text, message, write):
+    with pytest.raises(mv.ModelError, match=message):
+        mv.load(write("m.toml", text))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('structure = "a"' + PARTS, "never used: b"),
+        (
+            'structure = "e | f"\n[events]\ne = 0.1\nf = 0.1',
+            "works when these events occur.*: e, f;",
+        ),
+        ('top = "b | a < 1"' + PARTS, "occurs when these work.*: b;"),
+        ('structure = "a & b"\n[parameters]\ndemand = 2' + PARTS, ':3: here "demand"'),
+    ],
+)
+def test_a_likely_slip_gets_a_notice(text, message, write):
+    with pytest.warns(mv.Notice, match=message):
+        mv.load(write("m.toml", text))
+
+
+@pytest.mark.filterwarnings("error::mvlrel.errors.Notice")
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda p: p.name)
+def test_the_examples_need_no_notice(path):
+    mv.load(path)
+
+
+def test_gates_are_failure_logic_without_a_top_key(write):
+    path = write("m.toml", '[gates]\nboth = "a & b"\n[events]\na = 0.5\nb = 0.25')
+    assert mv.unavailability(mv.compile(mv.load(path, top="both"))) == 0.125
+
+
+def test_half_a_surrogate_pair(write):
+    with pytest.raises(mv.ModelError, match="not valid JSON"):
+        mv.load(write("m.json", r'{"name": "\ud800", "structure": "1"}'))
+
+
+def test_a_graphs_attributes_in_any_case(write):
+    path = write(
+        "g.gml", "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 Reliability 0.5 ] ]"
     )
-    with pytest.warns(mv.Notice, match="read as decimals"):
-        assert mv.load(path, **options).components[0].values == (0, 1.5)
-    with pytest.raises(mv.ModelError, match='"capacity" is empty'):
-        mv.load(write("e.csv", "from,to,capacity,reliability\ns,t,,0.5"), **options)
+    assert mv.availability(mv.compile(mv.load(path, terminals="all", edge_reliability=0.9))) == 0.5

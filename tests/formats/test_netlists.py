@@ -74,6 +74,7 @@ def test_dont_cares(name, text, write):
         ("c.blif", ".inputs a\n.outputs y\n.names a y\n11 1", ":4: a row here"),
         ("c.blif", ".inputs a\n.subckt adder", ":2: .subckt"),
         ("c.pla", ".i 2\n.o 1\n111 1", ":3: a cube"),
+        ("c.v", "module m(); endmodule\nmodule m(); endmodule", ":2: .*defined twice"),
         (
             "c.v",
             "module m(a, y);\ninput a; output y;\nalways @(a) y = a;\nendmodule",
@@ -89,3 +90,8 @@ def test_dont_cares(name, text, write):
 def test_bad_netlists(name, text, message, write):
     with pytest.raises(mv.ModelError, match=message):
         mv.load(write(name, text))
+
+
+def test_a_short_file_cannot_declare_endless_bits(write):
+    with pytest.raises(mv.LimitError, match="inputs and outputs"):
+        mv.load(write("c.v", "module m(); input [99999:0] a, b, c, d, e; endmodule"))
