@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mvlrel.exact import numeral
 from mvlrel.model.expression import Expression
 from mvlrel.views.canvas import Canvas, text_size
 from mvlrel.views.drawing import INK, MUTED, Drawing, wrapped
-from mvlrel.views.outline import Part, components_in, outline
+from mvlrel.views.outline import Part, components_in, junction, outline
 from mvlrel.views.style import Shading
 
 GAP, LEAD = 12.0, 14.0
+_FIXED_SIDES = {"product": (1, 0), **dict.fromkeys((">=", ">", "<=", "<", "==", "!="), (1,))}
 
 
 class Piece(NamedTuple):
@@ -19,28 +19,6 @@ class Piece(NamedTuple):
     width: float
     height: float
     draw: Callable[[float, float], None]
-
-
-def junction(node: Expression) -> str:
-    """What stands where the branches of a gate meet; nothing for plain parallel."""
-    op, data, count = node._op, node._data, len(node._args)
-    if op == "k_out_of_n":
-        return f"{data}/{count}"
-    if op == "consecutive_k_out_of_n":
-        return f"no {data} in\na row fail"
-    if op == "sliding_window":
-        return f"every {data[0]}\nsum \u2265 {numeral(data[1])}"
-    symbols = {
-        "max": "",
-        "sum": "+",
-        "product": "\u00d7",
-        "negative": "\u2212",
-        ">=": "\u2265",
-        "<=": "\u2264",
-        "==": "=",
-        "!=": "\u2260",
-    }
-    return symbols.get(op, op.replace("_", " "))
 
 
 class _Blocks:
@@ -71,14 +49,11 @@ class _Blocks:
         pieces += [self._box([f"{part.omitted:,} more"], style="dashed")] * (part.omitted > 0)
         if node._op in ("min", "block"):
             return self._series(pieces)
-        if (
-            len(pieces) == 2
-            and node._args[-1]._op == "constant"
-            and node._op in (">=", ">", "<=", "<", "==", "!=")
-        ):
-            return self._series(
-                [pieces[0], self._box([f"{junction(node)} {node._args[1]!r}"], style="rounded")]
-            )
+        # On a branch of its own, a limit or a factor would look like a way round the rest.
+        for place in _FIXED_SIDES.get(node._op, ()) if len(pieces) == len(node._args) == 2 else ():
+            if (fixed := node._args[place])._op == "constant":
+                sign = self._box([f"{junction(node)} {fixed!r}"], style="rounded")
+                return self._series([pieces[1 - place], sign])
         return self._parallel(pieces, junction(node))
 
     def _box(self, lines: list[str], **look: str) -> Piece:

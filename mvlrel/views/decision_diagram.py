@@ -114,13 +114,10 @@ def decision_diagram(
                     }
                 if path is not None and node in lit and path[nodes.variables[level]] in states:
                     look = {"penwidth": "2.2", **look, "color": ACCENT, "fontcolor": ACCENT}
-                drawing.edge(
-                    f"n{node}",
-                    target,
-                    text(f" {states_label(states, state_names.get(name))} "),
-                    arrowhead="none",
-                    **look,
-                )
+                # Graphviz leaves room for a label, but not for the width of the edge beside it.
+                margin = "\u00a0" * round(0.6 + float(look.get("penwidth", 1)) / 2.5)
+                label = text(states_label(states, state_names.get(name)))
+                drawing.edge(f"n{node}", target, margin + label + margin, arrowhead="none", **look)
     levels = sorted(diagram._values)
     with drawing.subgraph() as row:
         row.attr(rank="sink")

@@ -1,5 +1,6 @@
 """Which picture suits what."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,8 +14,10 @@ from mvlrel.measures.derivatives import state_number
 from mvlrel.measures.importance import importance
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuit import Circuit
+from mvlrel.model.component import Conditional
 from mvlrel.model.demand import DemandProfile
 from mvlrel.model.expression import Expression, walk
+from mvlrel.model.model import Model
 from mvlrel.views import graphs
 from mvlrel.views.block_diagram import block_diagram
 from mvlrel.views.decision_diagram import decision_diagram
@@ -54,9 +57,11 @@ def draw(
             raise ModelError(
                 "a chain has no decision diagram and no components; its view is the structure"
             )
+        _refuse_diagram_options(levels, weights, path)
         return graphs.chain(source, depth)
     if isinstance(source, Circuit):
         if view != "diagram":
+            _refuse_diagram_options(levels, weights, path)
             return netlist(source, _signals(source, top), _gate_shading(source, color_by), depth)
         if top is None and len(source.outputs) > 1:
             raise ModelError(
@@ -82,6 +87,7 @@ def draw(
     system = prepare(source)
     shading = _shading(system, color_by, demand)
     if view == "structure":
+        _refuse_diagram_options(levels, weights, path)
         return _structure(system, shading, top, depth)
     if top is not None:
         raise ModelError(
@@ -89,6 +95,11 @@ def draw(
         )
     diagram, outcomes = _diagram(system, demand, levels)
     return _in_words(system, diagram, system.model.name, outcomes, shading, weights, path, depth)
+
+
+def _refuse_diagram_options(levels: bool, weights: bool, path: object) -> None:
+    if levels or weights or path is not None:
+        raise ModelError("--levels, --weights and --path apply only to --view diagram")
 
 
 def draw_derivative(
@@ -204,13 +215,19 @@ def _structure(system: System, shading: Shading, top: str | None, depth: int | N
         return graphs.network(inner, shading, model.name, depth)
     if model._top is None:
         return block_diagram(root, shading, model.name, depth)
-    return fault_tree(
-        root,
-        shading,
-        model.name,
-        depth,
-        {c.name: c.probabilities[0] for c in model.components if c.probabilities},
-    )
+    return fault_tree(root, shading, model.name, depth, _event_chances(system))
+
+
+def _event_chances(system: System) -> dict[str, float]:
+    """Each event's own probability, as it is before any dependence, where it has one."""
+    parts = [part for part in system.components if not isinstance(part._law, Conditional)]
+    chances = {part.name: part.probabilities[0] for part in parts if part.probabilities}
+    if laws := [part for part in parts if part._law]:
+        # A law may need a time, which a drawing must do without.
+        with contextlib.suppress(ModelError):
+            alone = Model(1, laws, parameters=system.model.parameters, time=system.model.time)
+            chances |= {name: float(row[0]) for name, row in prepare(alone).probabilities.items()}
+    return chances
 
 
 def notebook_picture(source: object) -> str:

@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 
 from mvlrel.model.component import Component
-from mvlrel.model.expression import Expression
-from mvlrel.views.block_diagram import junction
+from mvlrel.model.expression import Block, Expression
 from mvlrel.views.canvas import Canvas, text_size
 from mvlrel.views.drawing import MUTED, Drawing, wrapped
-from mvlrel.views.outline import Part, components_in, outline
+from mvlrel.views.outline import Part, components_in, junction, outline
 from mvlrel.views.style import Shading
 
 GAP, SYMBOL = 10.0, 32.0
@@ -25,7 +24,7 @@ def _lines(part: Part) -> list[str]:
         )
     else:
         return [] if part.node._args else [repr(part.node)]
-    return wrapped(name, 16, 3) + (wrapped(label, 16) if label else [])
+    return wrapped(name, 16, 3) + (wrapped(f"({label})", 16) if label else [])
 
 
 def _condition(node: Expression, component: Component) -> str:
@@ -150,6 +149,8 @@ def fault_tree(
     top: Expression, shading: Shading, title: str, depth: int | None, chances: Mapping[str, float]
 ) -> Drawing:
     root, notes = outline(top, depth, 24 if depth is None else 600, repeat=False)
+    if not _lines(root):
+        root.block = Block("top event", "")
     tree = _Tree(root, shading, chances)
     tree.draw(root, 0, 0, 0)
     return tree.canvas.finish(title, notes, shading.legend())

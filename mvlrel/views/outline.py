@@ -3,6 +3,7 @@
 from collections import deque
 from dataclasses import dataclass, field
 
+from mvlrel.exact import numeral
 from mvlrel.model.component import Component
 from mvlrel.model.expression import Block, Expression
 
@@ -34,6 +35,28 @@ def components_in(node: Expression) -> list[Component]:
         if len(variable) == 1 < len(node._args) and isinstance(variable[0], Component)
         else []
     )
+
+
+def junction(node: Expression) -> str:
+    """What stands where the branches of a gate meet; nothing for plain parallel."""
+    op, data, count = node._op, node._data, len(node._args)
+    if op == "k_out_of_n":
+        return f"{data}/{count}"
+    if op == "consecutive_k_out_of_n":
+        return f"no {data} in\na row fail"
+    if op == "sliding_window":
+        return f"every {data[0]}\nsum \u2265 {numeral(data[1])}"
+    symbols = {
+        "max": "",
+        "sum": "+",
+        "product": "\u00d7",
+        "negative": "\u2212",
+        ">=": "\u2265",
+        "<=": "\u2264",
+        "==": "=",
+        "!=": "\u2260",
+    }
+    return symbols.get(op, op.replace("_", " "))
 
 
 def _part(node: Expression) -> Part:

@@ -135,12 +135,15 @@ def plot_distribution(table: Table, demand: Number | None = None, *, ax: Any = N
     if demand is not None:
         ax.axvline(
             float(demand),
+            ymax=0.9,
             color="black",
             linestyle="--",
             linewidth=1,
             label=f"demand {cell(demand)}",
         )
-        for handle in ax.legend(frameon=False).legend_handles[:2]:
+        # A legend cannot tell where lines like these are, so it gets room above them.
+        ax.set_ylim(0, 1.15 * chances.max())
+        for handle in ax.legend(frameon=False, ncols=3, loc="upper center").legend_handles[:2]:
             handle.set_linewidth(6)
     if len(levels) <= 12:
         ax.set_xticks(levels)
@@ -169,9 +172,9 @@ def plot_dri(table: Table, *, ax: Any = None, top: int = MOST) -> Any:
 
 def plot_curve(table: Table, columns: Iterable[str] | None = None, *, ax: Any = None) -> Any:
     """The lines of `curve`, or the mean and percentile band of `uncertainty` over time."""
-    (over, points), *others = table.columns.items()
-    if not others:
+    if len(table.columns) < 2:
         raise ModelError("this table has no curve to plot")
+    (over, points), *others = table.columns.items()
     ax = _axes(ax, table)
     if "availability_mean" in table.columns and columns is None:
         band = [name for name in table.columns if name.startswith("availability_p")]

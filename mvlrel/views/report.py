@@ -87,7 +87,8 @@ def _section(body: Drawing | Table | str, indices: Mapping[str, int]) -> dict[st
             )
         }
     shown, records = body._shown(MAX_ROWS), body.take(slice(MAX_ROWS)).rows
-    barred = next((name for name, column in body.columns.items() if column.dtype == float), None)
+    floats = [name for name, column in body.columns.items() if column.dtype == float]
+    barred = next((name for name in floats if name != "performance"), None)
     reach = np.nan_to_num(abs(body[barred]), posinf=0).max(initial=0) if barred else 0
 
     def entry(name: str, value: Any, text: str) -> dict[str, Any]:
@@ -113,7 +114,7 @@ def _section(body: Drawing | Table | str, indices: Mapping[str, int]) -> dict[st
             ]
             for record, texts in zip(records, shown.rows, strict=True)
         ],
-        "notes": shown.notes,
+        "notes": [note.replace("--limit", "`mvlrel cuts --limit`") for note in shown.notes],
         "meanings": [
             (name, _meaning(name, body)) for name in shown.headers if name in sections.MEANINGS
         ],

@@ -78,7 +78,8 @@ class Contents:
 def _availability(summary: dict[str, Any]) -> str:
     works, fails = cells({key: summary[key] for key in ("availability", "unavailability")})
     if "top_event" in summary:
-        return f"The top event, {summary['top_event']}, has the probability {fails}."
+        name = "" if summary["top_event"] == "top" else f", {summary['top_event']},"
+        return f"The top event{name} has the probability {fails}."
     demand = f" at a demand of {cell(summary['demand'])}" if summary.get("demand", 1) != 1 else ""
     return (
         f"The system's availability{demand} is {works}, so it is down with the probability {fails}."
@@ -103,11 +104,11 @@ def of_system(system: System) -> Contents:
             f"{best['component']} matters most{f' (tied with {tied:,} more)' * (tied > 0)}: between its working "
             f"and its failing, the availability moves by {cell(best['birnbaum'])}."
         )
+    contents.sections.append(("Summary", Table(summary=overview.summary, notes=overview.notes)))
     contents.add("Structure", lambda: draw(system, "structure", color_by="birnbaum"))
     contents.add(
         "Decision diagram", lambda: draw(system), not system._inner or nodes < 100_000, "draw"
     )
-    contents.sections.append(("Summary", Table(summary=overview.summary, notes=overview.notes)))
     is_binary = model.structure._binary
     measures = _RISK if system._layout.sizes.max(initial=0) <= 2 else [*_RISK[:3], "sad", "mad"]
     contents.add("Importance", lambda: importance(system, measures).sort("birnbaum"))
@@ -160,10 +161,13 @@ def of_circuit(circuit: Circuit) -> Contents:
         "circuit --gates",
     ):
         most, least = gates.rows[0], gates.rows[-1]
+        redundant = len(gates.summary["redundant_faults"])
         contents.answer += [
             f"A wrong value at {most['gate']} is the likeliest to reach an output ({cell(most['observability'])}), "
             f"and one at {least['gate']} the least likely ({cell(least['observability'])}).",
-            f"{len(gates.summary['redundant_faults']):,} stuck-at faults are redundant: no input reveals them.",
+            "1 stuck-at fault is redundant: no input reveals it."
+            if redundant == 1
+            else f"{redundant:,} stuck-at faults are redundant: no input reveals them.",
         ]
     return contents
 

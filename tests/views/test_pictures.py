@@ -83,6 +83,17 @@ def test_edges_to_one_child_are_merged_and_named():
     assert b"Courier" in drawing.pipe("svg")
 
 
+def test_a_tree_shows_its_top_and_each_events_probability():
+    top = mv.event("a", 0.25) & mv.event("b", mttf=700, mttr=100)
+    assert {"top", "0.25", "0.125"} <= set(texts(mv.draw(mv.fault_tree(top), "structure")).split())
+    assert "0.25" in texts(mv.draw(mv.fault_tree(top & mv.event("c", mttf=1)), "structure"))
+
+
+def test_a_factor_is_not_a_branch():
+    a, b = (mv.Component(name, reliability=0.5) for name in "ab")
+    assert "\u00d7 50" in texts(mv.draw(mv.Model(50 * (a | b)), "structure"))
+
+
 def test_large_models_are_folded_and_say_so():
     parts = [mv.Component(f"x{i}", reliability=0.9) for i in range(3000)]
     system = mv.compile(
