@@ -18,17 +18,18 @@ class Command(NamedTuple):
     options: Sequence[o.Option]
     run: Callable[[Request], Any]
     plot: str  # the function of mvlrel that --plot calls
+    makes: str  # a table, a drawing, a page or a model
 
 
 COMMANDS: dict[str, Command] = {}
 
 
 def command(
-    purpose: str, example: str, *options: o.Option, plot: str = ""
+    purpose: str, example: str, *options: o.Option, plot: str = "", makes: str = "table"
 ) -> Callable[[Callable[[Request], Any]], None]:
     def register(run: Callable[[Request], Any]) -> None:
         COMMANDS[run.__name__] = Command(
-            purpose, example, [*options, *[o.PLOT] * bool(plot)], run, plot
+            purpose, example, [*options, *[o.PLOT] * bool(plot)], run, plot, makes
         )
 
     return register
@@ -64,12 +65,29 @@ def conditionals(r: Request) -> Table:
 
 @command(
     "the availability with some states ruled out", 'cooling.toml --where "pump_a>=50" --where "valve>0"',
-    o.repeated("--where", "CONDITION", "a condition on one component's value", str),
+    o.repeated("--where", "CONDITION", "a condition on one component's value, which for a fault tree's event is 0 when it occurs", str),
 )  # fmt: skip
 def restrict(r: Request) -> Table:
+    if not r.where:
+        raise ModelError('give a condition, as in --where "pump>=1"')
     system = mv.restrict(r.system, *r.where)
     summary = {"availability": mv.availability(system), "unavailability": mv.unavailability(system)}
-    return Table(summary=summary, title=system.model.name)
+    return Table(summary=summary, title=system.model.name, notes=_events_held(system))
+
+
+def _events_held(system: System) -> list[str]:
+    """In a tree's file an event is 1 when it occurs, and in a condition 0, so it is spelt out."""
+    if system.model._top is None or system._kept is None:
+        return []
+    kept = {
+        part.name: system._kept[system._layout.span(i)] for i, part in enumerate(system.components)
+    }
+    held = [
+        f"{name} {'occurs' if states[0] else 'does not occur'}"
+        for name, states in kept.items()
+        if len(states) == 2 and not states.all()
+    ]
+    return [f"Given that {', and '.join(held)}."] * bool(held)
 
 
 def _derivative(r: Request) -> Any:
@@ -109,6 +127,7 @@ def dri(r: Request) -> Table:
 )  # fmt: skip
 def importance(r: Request) -> Table:
     if r.by_tag:
+        r.refuse(("measure", "ranks"), "does not apply with --by-tag, which has its own measures")
         return mv.group_importance(r.system, thresholds=dict(r.threshold))
     risk = ",risk_fussell_vesely,risk_achievement_worth,risk_reduction_worth,criticality,diagnostic"
     measures = r.measure or "birnbaum" + risk * (r.system.model._top is not None)
@@ -123,9 +142,8 @@ def importance(r: Request) -> Table:
     plot="plot_joint",
 )  # fmt: skip
 def joint(r: Request) -> Table:
-    strongest = (
-        None if r.group and r.strongest is None else 2**62 if r.strongest is None else r.strongest
-    )
+    # Asking for the strongest is what sorts them. Named groups stay in the order given.
+    strongest = 2**62 if r.strongest is None and not r.group else r.strongest
     return mv.joint_importance(
         r.system,
         r.order,
@@ -181,8 +199,13 @@ def circuit(r: Request) -> Table:
         raise ModelError(
             "--gates, --influence and --equivalent each have a table of their own; choose one"
         )
+    r.refuse(("gate_error", "stuck_at"), "makes a system of the netlist; use analyze or importance")
+    if not isinstance(r.source, mv.Circuit):
+        raise ModelError("this is not a netlist; `mvlrel analyze` takes any model", r.files[0])
     if r.equivalent:
-        return mv.equivalence(r.source, r.read(r.equivalent), by_position=r.by_position)
+        other = r.read(r.equivalent, top=r.top)
+        return mv.equivalence(r.source, other, by_position=r.by_position)
+    r.refuse(("by_position",), "needs --equivalent")
     return (
         mv.gate_criticality if r.gates else mv.influence if r.influence else mv.output_probabilities
     )(r.source)
@@ -266,6 +289,7 @@ def simulate(r: Request) -> Table:
 )  # fmt: skip
 def uncertainty(r: Request) -> Table:
     if r.bounds:
+        r.refuse(("times",), "does not apply with --bounds; give one --time")
         return mv.interval_bounds(r.system)
     source = _timed(r)
     with r.executor() as executor:
@@ -297,9 +321,13 @@ def verify(r: Request) -> Table:
     o.option("--weights", None, "make edges as heavy as they are likely"),
     o.option("--path", "A=S,B=S", "light up this state vector", lambda text: dict(map(o.setting, o.names(text)))),
     o.CHANGE, o.SYSTEM_CHANGE,
+    makes="drawing",
 )  # fmt: skip
 def draw(r: Request) -> Any:
     if r.change:
+        r.refuse(("color_by", "levels"), "does not apply to a derivative")
+        if r.view not in (None, "diagram"):
+            raise ModelError("a derivative has only the diagram view")
         from mvlrel.views.draw import draw_derivative
 
         moves = ", ".join(f"{name} {change}" for name, change in r.change)
@@ -316,15 +344,19 @@ def draw(r: Request) -> Any:
     )
 
 
-@command("one self-contained HTML page about the model", "cooling.toml -o report.html")
+@command(
+    "one self-contained HTML page about the model", "cooling.toml -o report.html", makes="page"
+)
 def report(r: Request) -> str:
     from mvlrel.formats.text import files_read
 
     return mv.report(r.source, time=r.time, files=files_read(), notices=r.notices)
 
 
-@command("save the model as TOML, JSON or Open-PSA", "three_trains.toml -o three_trains.json")
+@command(
+    "save the model as TOML, JSON or Open-PSA",
+    "three_trains.toml -o three_trains.json",
+    makes="model",
+)
 def convert(r: Request) -> None:
-    if not r.output:
-        raise ModelError("name the new file with -o")
     mv.save(r.source, r.output)

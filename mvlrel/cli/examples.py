@@ -41,10 +41,16 @@ def example(name: str | None, folder: str | None) -> Table:
             if path.suffix == ".csv" and f'"{path.name}"' in main.read_text("utf-8")
         ),
     ]
+    if Path(folder or "").suffix == main.suffix:
+        raise Error(f"-o names a folder here, and the file in it will be {main.name}")
     targets = {Path(folder or "", path.name): path.read_bytes() for path in needed}
     for target, content in targets.items():
         if target.exists() and (not target.is_file() or target.read_bytes() != content):
             raise Error(f"{target} exists and differs; move it, or choose another folder with -o")
+    try:
+        Path(folder or "").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise Error(f"cannot make the folder {folder}: {error.strerror}") from None
     for target, content in targets.items():
         write_whole(target, content)
     return Table({"written": [str(target) for target in targets]})

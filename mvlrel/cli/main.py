@@ -9,16 +9,26 @@ from typing import Any, NoReturn
 
 import mvlrel
 from mvlrel.cli import options, output
-from mvlrel.cli.commands import COMMANDS
+from mvlrel.cli.commands import COMMANDS, Command
 from mvlrel.cli.progress import progress
 from mvlrel.cli.request import Request
-from mvlrel.errors import Error, LimitError, Notice
+from mvlrel.errors import Error, LimitError, Notice, listed, unknown
 from mvlrel.formats.text import files_read, recording_files
 from mvlrel.kernel.limits import limits
 from mvlrel.table.display import cell
 
 DONE, DISAGREES, BAD_INPUT, LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
 MAX_NOTICES = 20
+
+
+def _groups(command: Command) -> dict[str, Sequence[options.Option]]:
+    return {
+        "": command.options,
+        "output": options.OUTPUT,
+        "model": options.MODEL,
+        "graph files": options.GRAPHS,
+        "netlists": options.NETLISTS,
+    }
 
 
 def parser(only: str | None = None) -> argparse.ArgumentParser:
@@ -41,14 +51,7 @@ def parser(only: str | None = None) -> argparse.ArgumentParser:
         own.add_argument(
             "files", metavar="FILE", nargs="+", help="the model; its ending picks the reader"
         )
-        groups = {
-            "": command.options,
-            "output": options.OUTPUT,
-            "model": options.MODEL,
-            "graph files": options.GRAPHS,
-            "netlists": options.NETLISTS,
-        }
-        for title, members in groups.items():
+        for title, members in _groups(command).items():
             group = own.add_argument_group(title) if title else own
             for flags, details in members:
                 group.add_argument(*flags, **details)
@@ -59,8 +62,33 @@ def parser(only: str | None = None) -> argparse.ArgumentParser:
     )
     own.add_argument("name", metavar="NAME", nargs="?")
     own.add_argument("-o", "--output", dest="folder", metavar="FOLDER", help="write it there")
-    own.set_defaults(output=None, format=None, rows=None)
+    own.add_argument(*options.FORMAT[0], **options.FORMAT[1])
+    own.set_defaults(output=None, rows=None)
     return top
+
+
+def _unexpected(word: str, name: str) -> Error:
+    known = {
+        own: [flag for group in _groups(command).values() for flags, _ in group for flag in flags]
+        for own, command in COMMANDS.items()
+    }
+    if owners := [own for own, flags in known.items() if word in flags and own != name]:
+        return Error(f"{word} is not an option of {name}, but of {listed(owners)}")
+    if word.startswith("-") and name in known:
+        return unknown("option", word, known[name])
+    return Error(f'"{word}" was not expected; see mvlrel {name} --help')
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    name = arguments[0] if arguments else "--help"
+    if not name.startswith("-") and name not in (*COMMANDS, "example"):
+        if os.path.isfile(name):
+            raise Error(f"a command comes before the file, as in: mvlrel analyze {name}")
+        raise unknown("command", name, (*COMMANDS, "example"))
+    parsed, left = parser(name).parse_known_args(arguments or [name])
+    if left:
+        raise _unexpected(left[0].partition("=")[0], parsed.command)
+    return parsed
 
 
 def _say(kind: str, message: object) -> None:
@@ -74,6 +102,7 @@ def _perform(request: Request) -> int:
         output.deliver(example(request.name, request.folder), request)
         return DONE
     command, plot = COMMANDS[request.command], getattr(request.options, "plot", None)
+    output.check(request, command.makes)
     with limits(request.max_memory, request.threads), recording_files():
         with progress(request.command):
             _ = request.source
@@ -91,9 +120,12 @@ def _perform(request: Request) -> int:
 
 def main(arguments: Sequence[str]) -> int:
     try:
-        request = Request(parser(arguments[0] if arguments else None).parse_args(arguments))
+        request = Request(_parse(arguments))
     except SystemExit as stop:
         return int(stop.code or 0)
+    except Error as error:
+        _say("error", error)
+        return BAD_INPUT
 
     def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
         if str(message) not in request.notices:

@@ -81,7 +81,7 @@ def order(default: int, what: str = "components in a group") -> Option:
 PLOT = option("--plot", "FILE", "also plot the result, as SVG, PNG or PDF")
 THRESHOLD = repeated("--threshold", "NAME=VALUE", "the value from which a component counts as high")
 GROUP = repeated("--group", "A,B", "a group of components", names)
-CHANGE = repeated("--change", "NAME=FROM:TO", "a component's change of state")
+CHANGE = repeated("--change", "NAME=FROM:TO", "a component's change, in state numbers or names")
 SYSTEM_CHANGE = option(
     "--system", "CHANGE",
     "the system's change, in level numbers: J:H, falls (the default), rises, or falls_from:J, "
@@ -94,19 +94,21 @@ SPREAD = [
     option("--scheduler", "ADDRESS", "split the work over the Dask cluster there"),
 ]
 
+FORMAT = option(
+    "--format",
+    "table|csv|json",
+    "by default the ending of -o decides, or else table",
+    str.lower,
+    choices=("table", "csv", "json"),
+)
 OUTPUT = [
-    option(
-        "--format",
-        "table|csv|json",
-        "by default the ending of -o decides, or else table",
-        choices=("table", "csv", "json"),
-    ),
+    FORMAT,
     option("-o --output", "FILE", "write to this file"),
     option("--rows", "N", "how many rows a terminal table shows (default: 40)", count, default=40),
 ]
 MODEL = [
     option("--demand", "D", "a level; levels with durations, as 80:16,100:8; or a table's file"),
-    option("--time", "T", "when the laws are read", float),
+    option("--time", "T", "the time at which rates and lifetimes are read", float),
     option("--top", "NAME", "the gate, block or output to analyse"),
     repeated("--set", "NAME=VALUE", "a parameter's value"),
     option("--normalize", None, "rescale probabilities that do not add up to 1"),
@@ -136,7 +138,7 @@ NETLISTS = [
         "make gates components that are stuck at each value this often",
         numbers,
     ),
-    option("--faulty", "A,B", "only these gates are unreliable", names),
+    option("--faulty", "A,B", "only the gates that drive these signals are unreliable", names),
     option("--outputs", "A,B", "only these outputs must be right", names),
     option("--topological", None, "it works when a path of good gates reaches each output"),
     repeated(

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,43 @@ from mvlrel.errors import Error, notify
 from mvlrel.table import Table
 from mvlrel.table.files import write_whole
 
+# Endings that promise what a table of results is not.
+_NOT_TABLES = ("xlsx", "xls", "ods", "tsv", "html", "svg", "png", "pdf")
 
-def protect(inputs: Iterable[str | Path], outputs: Iterable[str | None]) -> None:
-    for output in filter(None, outputs):
-        if not Path(output).parent.is_dir():
+
+def _ending(path: str | None) -> str:
+    return Path(path or "").suffix.lower()[1:]
+
+
+def check(request: Request, makes: str) -> None:
+    """Refuses an output that cannot be right, before any work is done."""
+    path, ending = request.output, _ending(request.output)
+    if makes == "table" and ending in _NOT_TABLES:
+        raise Error(
+            f"a table cannot be written as {ending}; end the name in csv, json or txt"
+            + ", or use --plot for a picture"
+            * (ending in ("svg", "png", "pdf") and hasattr(request, "plot"))
+        )
+    if makes == "page" and ending not in ("", "html", "htm"):
+        raise Error(
+            "the report is an HTML page, so end its name in html; a browser prints it to PDF"
+        )
+    # A drawing's source and a page can go down a pipe, but are of no use on a screen.
+    if (
+        makes != "table"
+        and not path
+        and (makes == "model" or request.format or sys.stdout.isatty())
+    ):
+        example = {"drawing": "picture.svg", "page": "report.html", "model": "model.toml"}[makes]
+        raise Error(f"name the file to write, as in -o {example}")
+
+
+def protect(inputs: Sequence[str | Path], outputs: Iterable[str | None]) -> None:
+    named = list(filter(None, outputs))
+    if len(set(map(os.path.realpath, named))) < len(named):
+        raise Error("-o and --plot name the same file")
+    for output in named:
+        if not os.path.isdir(Path(output).parent):
             raise Error(f"cannot write {output}: its folder does not exist")
         if os.path.isfile(output) and any(
             os.path.exists(one) and os.path.samefile(one, output) for one in inputs
@@ -27,24 +60,31 @@ def protect(inputs: Iterable[str | Path], outputs: Iterable[str | None]) -> None
 def deliver(result: Any, request: Request) -> None:
     path = request.output
     if isinstance(result, Table):
-        kind = request.format or Path(path or "").suffix.lower()[1:]
-        if kind == "csv":
-            # CSV has no place for them.
-            for note in result.notes:
-                notify(note)
-        if kind in ("csv", "json"):
-            _write(result.to_csv() if kind == "csv" else result.to_json(), path)
-        else:
-            _write(result.to_text(None if path else request.rows) + "\n", path, for_people=True)
-    elif hasattr(result, "render") and path:
+        _deliver_table(result, request.format or _ending(path), path, request.rows)
+        return
+    if hasattr(result, "render") and path:
         result.render(path)
     elif result is not None:
         _write(getattr(result, "source", result), path)
+    if request.format:
+        _deliver_table(Table({"written": [path]}), request.format, None, None)
+
+
+def _deliver_table(table: Table, kind: str, path: str | None, rows: int | None) -> None:
+    if kind == "csv":
+        # CSV has no place for them.
+        for note in table.notes:
+            notify(note)
+        _write(table.to_csv(), path)
+    elif kind == "json":
+        _write(table.to_json(), path)
+    else:
+        _write(table.to_text(None if path else rows) + "\n", path, for_people=True)
 
 
 def _write(text: str, path: str | None, for_people: bool = False) -> None:
     if path:
-        write_whole(path, text.encode())
+        write_whole(path, text.encode(errors="backslashreplace"))
         return
     # A terminal gets what it can show, and a program always gets UTF-8.
     encoding = sys.stdout.encoding if for_people else "utf-8"

@@ -12,7 +12,7 @@ from mvlrel.compiler.compile import prepare
 from mvlrel.compiler.system import System
 from mvlrel.errors import Error, ModelError, missing_extra
 from mvlrel.exact import exact
-from mvlrel.formats.files import load
+from mvlrel.formats.files import TABLES, ending, load
 from mvlrel.formats.options import Options
 from mvlrel.model.demand import DemandLike, DemandProfile
 from mvlrel.model.model import Model, with_settings
@@ -41,16 +41,18 @@ class Request:
         if hasattr(loaded, "unreliable"):
             loaded = self._circuit(loaded)
         else:
-            self._refuse(_NETLIST_ONLY, "applies only to a netlist")
+            self.refuse(_NETLIST_ONLY, "applies only to a netlist")
         if isinstance(loaded, Model):
+            if loaded._top is not None and self.demand != "1":
+                self.refuse(("demand",), "does not apply to a fault tree")
             return prepare(
                 with_settings(loaded, self._demand(), self.time, dict(self.set)),
                 self.variable_order,
             )
-        self._refuse(("demand", "variable_order"), "applies only to a model with components")
+        self.refuse(("demand", "variable_order"), "applies only to a model with components")
         if hasattr(loaded, "with_parameters"):
             return loaded.with_parameters(dict(self.set))
-        self._refuse(("set", "time"), "does not apply to a netlist")
+        self.refuse(("set", "time"), "does not apply to a netlist")
         return loaded
 
     @cached_property
@@ -58,12 +60,10 @@ class Request:
         outputs = getattr(self.source, "outputs", ())
         return prepare(self.source.output(*outputs) if len(outputs) == 1 else self.source)
 
-    def _refuse(self, keys: tuple[str, ...], why: str) -> None:
+    def refuse(self, keys: tuple[str, ...], why: str) -> None:
         for key in keys:
-            if (
-                not any(getattr(self, key) is absent for absent in (None, False))
-                and getattr(self, key) != []
-            ):
+            # 0 is a value that was given, though it equals False.
+            if (value := getattr(self, key)) is not False and value not in (None, []):
                 raise ModelError(f"--{key.replace('_', '-')} {why}")
 
     def _circuit(self, circuit: Any) -> Any:
@@ -75,6 +75,8 @@ class Request:
             circuit = circuit.with_inputs(
                 dict.fromkeys(circuit.inputs if name == "*" else [name], chances)
             )
+        if self.gate_error is not None:
+            self.refuse(("stuck_at",), "and --gate-error are two models of a fault; choose one")
         if any(getattr(self, key) is not None for key in _FAULTS):
             return circuit.unreliable(
                 self.gate_error,
@@ -83,12 +85,12 @@ class Request:
                 outputs=self.outputs,
                 topological=self.topological,
             )
-        self._refuse(("faulty", "outputs", "topological"), "needs --gate-error or --stuck-at")
+        self.refuse(("faulty", "outputs", "topological"), "needs --gate-error or --stuck-at")
         return circuit
 
     def _demand(self) -> DemandLike:
         text: str | None = self.demand
-        if text is not None and Path(text).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
+        if text is not None and ending(text) in TABLES:
             from mvlrel.formats.tables import read_demand
 
             return read_demand(Path(text))

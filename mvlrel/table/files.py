@@ -9,9 +9,11 @@ from mvlrel.errors import Error
 def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
     target = Path(path)
     try:
-        if target.exists() and not target.is_file():
-            # A pipe or a device cannot be replaced, only written to.
-            target.write_bytes(content)
+        is_stream = str(target).startswith(("/dev/std", "/dev/fd/"))
+        if is_stream or (target.exists() and not target.is_file()):
+            # A pipe or a device cannot be replaced, nor must the log that a stream leads to.
+            with target.open("ab") as file:
+                file.write(content)
             return
         target = target.resolve()
         partial = target.with_name(f".mvlrel-{os.urandom(6).hex()}.partial")

@@ -83,6 +83,24 @@ def test_infinite_and_undefined_in_json(run, write):
         ("analyze water.toml -o water_pipes.csv", 2, "is an input"),
         ("analyze cooling.toml -o nowhere/out.csv", 2, "folder does not exist"),
         ("draw cooling.toml -o picture.bmp", 2, "must end in"),
+        ("analyse cooling.toml", 2, 'did you mean "analyze"'),
+        ("cooling.toml", 2, "mvlrel analyze cooling.toml"),
+        ("analyze cooling.toml --demnad 3", 2, 'did you mean "--demand"'),
+        ("analyze cooling.toml --limit 3", 2, "but of derivative, cuts, paths"),
+        ("analyze cooling.toml -o out.xlsx", 2, "cannot be written as xlsx"),
+        ("analyze cooling.toml -o x --plot x", 2, "the same file"),
+        ("report cooling.toml -o report.pdf", 2, "HTML page"),
+        ("convert cooling.toml", 2, "-o model.toml"),
+        ("draw cooling.toml --format json", 2, "-o picture.svg"),
+        ("draw cooling.toml --view structure --weights", 2, "only to --view diagram"),
+        ("analyze three_trains.toml --demand 2", 2, "does not apply to a fault tree"),
+        ("importance three_trains.toml --by-tag --ranks", 2, "--ranks does not apply"),
+        ("restrict cooling.toml", 2, "--where"),
+        ("circuit cooling.toml", 2, "not a netlist"),
+        ("circuit tmr.v --gate-error 0", 2, "use analyze"),
+        ("circuit tmr.v --by-position", 2, "needs --equivalent"),
+        ("analyze tmr.v --gate-error 0.1 --stuck-at 0.1,0.1", 2, "choose one"),
+        ("example cooling -o mine.toml", 2, "names a folder"),
         ("example coolnig", 2, 'did you mean "cooling"'),
     ],
 )
@@ -91,6 +109,35 @@ def test_refusals(arguments, status, message, run, folder):
     assert run(*arguments.split()).status == status
     assert re.search(message, run.err)
     assert before == {path: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def test_a_condition_on_an_event_is_spelt_out(run, write):
+    path = write("m.toml", 'top = "a & b"\n[events]\na = 0.5\nb = 0.25')
+    result = run.json("restrict", path, "--where", "b == 0")
+    assert (result["summary"]["unavailability"], result["notes"]) == (0.5, ["Given that b occurs."])
+
+
+def test_one_output_of_two_netlists_is_compared(run, folder):
+    top = mv.load("adder.bench").outputs[0]
+    assert run("circuit", "adder.bench", "--equivalent", "adder.bench", "--top", top).status == 0
+
+
+def test_commands_that_write_files_say_so_in_json(run, folder):
+    assert run.json("draw", "cooling.toml", "-o", "x.svg")["rows"] == [{"written": "x.svg"}]
+    assert run.json("example", "tmr", "-o", "new")["rows"] == [{"written": "new/tmr.v"}]
+    assert "analyze" in run().out
+
+
+def test_a_mean_time_alone_has_no_plot(run, write, tmp_path):
+    path = write("m.toml", 'structure = "a"\ncomponents.a.mttf = 5')
+    assert run("curve", path, "--mttf", "--plot", tmp_path / "x.png").status == 2
+
+
+def test_a_log_behind_standard_output_is_not_replaced(write):
+    log = write("log", "earlier\n")
+    with log.open("a") as file:
+        subprocess.run([*PROGRAM, "analyze", EXAMPLES / "tmr.v", "-o", "/dev/stdout"], stdout=file)
+    assert log.read_text().startswith("earlier\ntmr")
 
 
 def test_a_failed_write_leaves_the_old_file(write, monkeypatch):
