@@ -1,7 +1,9 @@
 """Coverage-guided fuzzing of each reader: `make fuzz`, or `make fuzz ONLY="gml pla"`."""
 
 import contextlib
+import functools
 import gc
+import io
 import os
 import random
 import re
@@ -11,8 +13,11 @@ import tempfile
 import traceback
 import types
 import warnings
+import zipfile
 import zlib
 from pathlib import Path
+
+import openpyxl
 
 import mvlrel as mv
 from mvlrel.formats.tables import read_components, read_demand
@@ -21,7 +26,22 @@ SEEDS = Path(__file__).parent.parent / "promises" / "models"
 OPTIONS = dict.fromkeys(
     ("gml", "graphml", "csv"), (("terminals", "all"), ("edge_reliability", 0.9))
 )
-KINDS = ["toml", "json", "xml", "dft", "bench", "blif", "pla", "v", "gml", "graphml", "csv", "tsv"]
+KINDS = [
+    "toml",
+    "json",
+    "xml",
+    "dft",
+    "bench",
+    "blif",
+    "pla",
+    "v",
+    "gml",
+    "graphml",
+    "csv",
+    "tsv",
+    "xlsx",
+]
+SHEET = "xl/worksheets/sheet1.xml"
 TOKENS = re.compile(rb'"[^"\n]{0,30}"|\[[^\[\]\n]*\]|[\w.]+|\s+|.')
 ODD = [
     b"", b"0", b"-1", b"1e999", b"nan", b"[]", b"{}", b'""', b"true", b"9" * 30, b"(", b"`", b"\\",
@@ -37,14 +57,45 @@ def damaged(content, rng, words=ODD):
     return b"".join(tokens)
 
 
+@functools.cache
+def workbook_parts():
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in (
+        ["component", "reliability (%)", "capacity", "load", "checked"],
+        ["a", 0.5, "=2*3", "1,5", 45000],
+        ["b", "90", None, 2, "#N/A"],
+    ):
+        book.active.append(row)
+    book.active["B2"].number_format, book.active["E2"].number_format = "0%", "yyyy-mm-dd"
+    book.active.merge_cells("C2:C3")
+    book.save(content)
+    archive = zipfile.ZipFile(content)
+    parts = {name: archive.read(name) for name in archive.namelist()}
+    return parts | {SHEET: re.sub(rb"<v ?/>|<v></v>", b"<v>6</v>", parts[SHEET])}
+
+
+def zipped(sheet):
+    """A workbook's sheet is fuzzed as XML, since a damaged zip file never reaches our code."""
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, part in (workbook_parts() | {SHEET: sheet}).items():
+            archive.writestr(name, part)
+    return content.getvalue()
+
+
+def seeds(kind):
+    if kind == "xlsx":
+        return [workbook_parts()[SHEET]]
+    return [path.read_bytes() for path in sorted(SEEDS.glob(f"*.{kind}"))]
+
+
 def exercise(folder, kind, content, analyse=True):
     """Reads a file and analyses it. Anything but success or one of our own errors is a fault."""
     path = Path(folder, f"input.{kind}")
     # Truncating a file makes some file systems flush it, which costs more than reading it does.
     path.unlink(missing_ok=True)
-    path.write_bytes(content)
+    path.write_bytes(zipped(content) if kind == "xlsx" else content)
     with warnings.catch_warnings(action="ignore", category=mv.Notice), mv.limits("32MB", 1):
-        if kind == "tsv":
+        if kind in ("tsv", "xlsx"):
             for read in (read_components, read_demand):
                 with contextlib.suppress(mv.Error):
                     read(path)
@@ -93,9 +144,9 @@ def fuzz(kind, seconds):
                 traceback.print_exc()
 
     with tempfile.TemporaryDirectory() as folder:
-        for seed in SEEDS.glob(f"*.{kind}"):
-            (found / seed.name).write_bytes(seed.read_bytes())
-            exercise(folder, kind, seed.read_bytes())
+        for index, seed in enumerate(seeds(kind)):
+            (found / f"seed-{index}").write_bytes(seed)
+            exercise(folder, kind, seed)
         # An editable install bypasses atheris's import hook, so the loaded functions are marked.
         for function in [one for one in gc.get_objects() if type(one) is types.FunctionType]:
             is_reader = re.search("mvlrel/(formats|model)/", function.__code__.co_filename)
