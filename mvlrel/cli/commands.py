@@ -218,11 +218,13 @@ def circuit(r: Request) -> Table:
     plot="plot_importance",
 )  # fmt: skip
 def markov(r: Request) -> Table:
-    return (
-        mv.state_probabilities(r.source, r.time)
-        if r.states
-        else mv.availability_importance(r.source, r.order, time=r.time)
-    )
+    if not r.states:
+        return mv.availability_importance(_timed(r), r.order, time=r.time)
+    if not isinstance(r.source, mv.MarkovChain):
+        raise ModelError(
+            "--states applies only to a chain; `conditionals` lists the components' states"
+        )
+    return mv.state_probabilities(r.source, r.time)
 
 
 def _timed(r: Request) -> Any:

@@ -110,6 +110,9 @@ def read_document(path: Path) -> Section:
 def _toml(text: str) -> Any:
     import tomllib
 
+    # tomllib's time and memory grow with the square of a dotted key's length.
+    if re.search(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){100}""", text):
+        raise RecursionError
     try:
         return tomllib.loads(text)
     except ValueError as error:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from mvlrel.errors import ModelError
+from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import whole
 from mvlrel.formats.netlist import MAX_PORTS, Netlist, cover, negated
 from mvlrel.formats.options import Options
@@ -11,6 +11,9 @@ from mvlrel.formats.text import lines_of, located
 from mvlrel.model.circuit import Circuit
 from mvlrel.model.gates import logic
 
+MAX_LITERALS = 20_000_000
+# The symbols of the ON-set, the OFF-set and the don't-cares, and their letters in a type.
+_SETS = (("1", "f"), ("0", "r"), ("-", "d"))
 _SYNONYMS = str.maketrans("243", "-1~")
 
 
@@ -81,6 +84,13 @@ def read(path: Path, options: Options) -> Circuit:
         raise ModelError(
             f'the type "{kind}" is unknown; use f, fd, fr, fdr, r or dr', line=type_line
         )
+    # A cube is spelt out again for each output that it serves.
+    served = [symbol for symbol, letter in _SETS if letter in kind]
+    if (
+        len(netlist.inputs) * sum(values.count(s) for _, values in cubes for s in served)
+        > MAX_LITERALS
+    ):
+        raise too_many("literals in the outputs' covers", MAX_LITERALS, "minimise the PLA first")
     is_partial = kind == "fr" or ("d" in kind and any("-" in values for _, values in cubes))
     free = netlist.dont_care(options.dont_care) if is_partial else 0
     for index, output in enumerate(outputs):
@@ -89,7 +99,7 @@ def read(path: Path, options: Options) -> Circuit:
                 netlist.inputs,
                 (cube for cube, values in cubes if values[index] == symbol and letter in kind),
             )
-            for symbol, letter in ("1f", "0r", "-d")
+            for symbol, letter in _SETS
         )
         if "f" not in kind or (kind == "fr" and free):
             function = negated(off if free or open_ == 0 else logic("or", [off, open_]))

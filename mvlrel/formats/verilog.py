@@ -72,7 +72,7 @@ def _modules(text: str) -> dict[str, _Module]:
     ):
         if current is None:
             if not (
-                header := re.fullmatch(rf"module\s+({_NAME})\s*(?:\(([\s\S]*)\))?\s*", statement)
+                header := re.fullmatch(rf"module\s+({_NAME})\s*+(?:\(([\s\S]*)\))?\s*", statement)
             ):
                 raise ModelError("expected a module without parameters here", line=line)
             if header[1] in modules:

@@ -95,6 +95,7 @@ def test_infinite_and_undefined_in_json(run, write):
         ("draw cooling.toml --view structure --weights", 2, "only to --view diagram"),
         ("analyze three_trains.toml --demand 2", 2, "does not apply to a fault tree"),
         ("importance three_trains.toml --by-tag --ranks", 2, "--ranks does not apply"),
+        ("markov cooling.toml --states", 2, "only to a chain"),
         ("restrict cooling.toml", 2, "--where"),
         ("circuit cooling.toml", 2, "not a netlist"),
         ("circuit tmr.v --gate-error 0", 2, "use analyze"),
@@ -171,6 +172,12 @@ def test_a_closed_pipe_ends_quietly():
     assert (result.returncode, result.stderr) == (0, b"")
 
 
+def test_closed_streams(tmp_path):
+    for arguments in (["analyze"], ["draw", "-o", tmp_path / "x.svg"]):
+        command = [*PROGRAM, *arguments, EXAMPLES / "cooling.toml"]
+        assert subprocess.call(["sh", "-c", '"$@" >&- 2>&-', "sh", *command]) == 0
+
+
 def test_a_terminal_that_is_not_utf8(write):
     path = write("m.toml", 'structure = "泵"\ncomponents."泵".reliability = 0.5')
     output = subprocess.check_output(
@@ -215,8 +222,9 @@ def test_an_example_comes_with_its_table(run, tmp_path):
             'structure = "a"\ncomponents.a.reliability = "' + "exp(" * 200 + "1" + ")" * 200 + '"',
             "nesting",
         ),
+        ("m.pla", ".i 5000\n.o 5000\n" + "1" * 10_000, "literals"),
     ],
-    ids=["expression", "xml", "states", "formula"],
+    ids=["expression", "xml", "states", "formula", "pla"],
 )
 def test_stated_limits(name, content, message, run, write):
     assert run("analyze", write(name, content)).status == 3

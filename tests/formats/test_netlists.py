@@ -74,6 +74,7 @@ def test_dont_cares(name, text, write):
         ("c.blif", ".inputs a\n.outputs y\n.names a y\n11 1", ":4: a row here"),
         ("c.blif", ".inputs a\n.subckt adder", ":2: .subckt"),
         ("c.pla", ".i 2\n.o 1\n111 1", ":3: a cube"),
+        pytest.param("c.v", "module m" + " " * 500_000 + "x;", "expected a module", id="spaces"),
         ("c.v", "module m(); endmodule\nmodule m(); endmodule", ":2: .*defined twice"),
         (
             "c.v",
