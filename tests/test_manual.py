@@ -21,6 +21,8 @@ def test_page(page, run, capsys, write, tmp_path, monkeypatch):
     for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "toml":
             assert run("analyze", write("model.toml", code)).status == 0, run.err
+        elif language == "csv":
+            write(re.findall(r"`(\w+\.csv)`", text[: text.index(code)])[-1], code)
         elif language == "pycon":
             dialogue = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
             assert not doctest.DocTestRunner().run(dialogue, clear_globs=False).failed
