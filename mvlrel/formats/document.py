@@ -19,6 +19,7 @@ _KINDS = {
 # What a line that is not TOML may hold, and the remedy.
 _SLIPS = {
     "[\u201c\u201d\u2018\u2019]": 'use straight quotes, as in "a"',
+    "\u00a0": "replace the no-break spaces with plain ones",
     r'=\s*"[^"]*\\': "write paths with / in place of a backslash",
     r"[=\[,]\s*\.\d|=\s*\d+,\d|\d\s*%": "write numbers as 0.05 or 5e-2",
     r"\{[^}\[]*$": "keep all of a { ... } on one line",

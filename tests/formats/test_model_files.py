@@ -122,6 +122,7 @@ def test_another_code_page_is_never_silent(write):
         ('top = "a"\ndemand = 2\n[events]\na = 0.1', ":2: a fault tree has no demand"),
         ("structure = \u201ca\u201d", "straight quotes"),
         pytest.param("a." * 200_000 + "b = 1", "nested too deeply", id="dots"),
+        ('structure =\u00a0"a"', "no-break spaces"),
         ("structure = a", "put text in quotes"),
         ("demand = .5", "write numbers as"),
         ("big pump = { reliability = 0.9 }", "name with spaces"),
