@@ -54,7 +54,8 @@ void Attempt::end_step() {
   if (builder_.size() < collect_at_) return;
   builder_.drop_paused();
   builder_.collect(live_);
-  collect_at_ = std::max(collect_at_, 3 * builder_.size());
+  size_t live = builder_.size();
+  collect_at_ = std::max({collect_at_, live + live / 4, std::min(3 * live, room_)});
 }
 
 void Attempt::reorder() {

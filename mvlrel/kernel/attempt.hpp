@@ -47,6 +47,8 @@ class Attempt {
   std::vector<Edge> live_;
   std::vector<Edge> picked_;
   std::vector<u64> history_;
+  // About how many nodes fit in memory, beside an operation.
+  size_t room_ = size_t(spare_memory() / 64);
   size_t done_ = 0, collect_at_ = size_t{1} << 15, sift_at_ = ~size_t{0};
 };
 

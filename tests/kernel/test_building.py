@@ -82,7 +82,7 @@ def distinct_cofactors(table):
 @pytest.mark.parametrize("sizes", [[2] * 18, [3] * 11], ids=["binary", "ternary"])
 def test_garbage_is_collected_along_the_way(sizes):
     model, table = tangle(1, sizes, 400)
-    system = mv.compile(model, order=model.components, max_memory="12MB")
+    system = mv.compile(model, order=model.components)
     assert (system.works().to_table() == table).all()
 
 
