@@ -9,6 +9,7 @@ from mvlrel.cli import options as o
 from mvlrel.cli.request import Request
 from mvlrel.compiler.system import System
 from mvlrel.errors import ModelError
+from mvlrel.measures.wording import notes_on
 from mvlrel.table import Table
 
 
@@ -72,7 +73,9 @@ def restrict(r: Request) -> Table:
         raise ModelError('give a condition, as in --where "pump>=1"')
     system = mv.restrict(r.system, *r.where)
     summary = {"availability": mv.availability(system), "unavailability": mv.unavailability(system)}
-    return Table(summary=summary, title=system.model.name, notes=_events_held(system))
+    return Table(
+        summary=summary, title=system.model.name, notes=_events_held(system) + notes_on(system)
+    )
 
 
 def _events_held(system: System) -> list[str]:

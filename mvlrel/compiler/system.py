@@ -178,6 +178,8 @@ class System(Displayed):
     def _demand(self, demand: DemandLike) -> Demand:
         given = self.model.demand if demand is None else as_demand(demand)
         if given is not None:
+            if self.model._top is not None and given != 1:
+                raise ModelError("a fault tree has no demand; leave it out")
             return given
         if self.model.structure._binary:
             return 1

@@ -92,11 +92,14 @@ def levels_and_chances(system: System) -> tuple[list[Exact], Floats]:
 def distribution(system: System) -> Table:
     """The probability of each level of performance, and of reaching at least that level."""
     levels, chances = levels_and_chances(system)
+    # Each is summed over the smaller tail, so that the lowest level is reached with exactly 1.
+    below = np.cumsum(np.append(0, chances[:-1]))
+    at_least = np.where(below < 0.5, 1 - below, np.cumsum(chances[::-1])[::-1])
     return Table(
         {
             "performance": [plain(level) for level in levels],
             "probability": chances,
-            "at_least": np.minimum(np.cumsum(chances[::-1])[::-1], 1),
+            "at_least": at_least,
         },
         {"expected_performance": chances @ np.array(levels, float)},
         title=system.model.name,

@@ -26,6 +26,8 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Expression], int, int | None]] = {
     "sliding_window": (structures.sliding_window, 2, None),
     "truth_table": (structures.truth_table, 1, None),
 }
+# The nearest spelling to "or" is "xor", which would be a dangerous hint.
+_WORDS = {"or": "a | b, or max(a, b)", "and": "a & b, or min(a, b)", "not": "~a"}
 COMPARISONS = {
     ">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt,
     "==": operator.eq, "!=": operator.ne,
@@ -33,6 +35,8 @@ COMPARISONS = {
 
 
 def _call(name: str, args: list[Any]) -> Expression:
+    if symbol := _WORDS.get(name.lower()):
+        raise ModelError(f'there is no function "{name}"; write {symbol}')
     if name not in _FUNCTIONS:
         raise unknown("function", name, _FUNCTIONS)
     function, leading, count = _FUNCTIONS[name]

@@ -12,6 +12,7 @@ from typing import Any
 from mvlrel.errors import ModelError, too_many
 
 MAX_NESTING = 10_000
+_MEANT = {"=": "==", "and": "&", "or": "|"}
 NAME = r"[^\W\d][\w.]*"
 TOKENS = re.compile(
     rf"""(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.]))
@@ -87,6 +88,8 @@ class _Parser:
             self.wants_operand = text == ","
             if text != ",":
                 self._apply()
+        elif _MEANT.get(text.lower()) in self.language.infix:
+            raise SyntaxError(f'write "{_MEANT[text.lower()]}" for "{text}"')
         else:
             raise SyntaxError(f'expected an operator before "{text}"')
 

@@ -226,3 +226,55 @@ def test_an_argument_is_never_ignored(call):
 def test_arguments_of_the_wrong_kind(call):
     with pytest.raises(mv.ModelError):
         call()
+
+
+def test_the_lowest_level_is_reached_with_exactly_one():
+    parts = [mv.Component(f"x{i}", [0.1, 0.2, 0.7], values=[0, i + 1, 20]) for i in range(7)]
+    reached = mv.distribution(mv.compile(sum(parts)))["at_least"]
+    assert reached[0] == 1
+    assert reached[-1] == close(0.7**7, floor=0)
+
+
+def test_a_fault_tree_has_no_demand():
+    tree = mv.compile(mv.fault_tree(mv.event("a", 0.1) | mv.event("b", 0.2)))
+    with pytest.raises(mv.ModelError, match="no demand"):
+        mv.unavailability(tree, demand=2)
+
+
+@pytest.mark.parametrize(
+    ("condition", "hint"), [("or(a, b)", r"a \| b"), ("a = 1", '"=="'), ("a and b", '"&"')]
+)
+def test_operators_of_other_languages_get_ours(condition, hint):
+    with pytest.raises(mv.ModelError, match=hint):
+        mv.restrict(VOTE, condition)
+
+
+def test_all_joint_measures_of_a_triple_are_those_defined_for_it():
+    [row] = mv.joint_importance(VOTE, 3, "all")
+    assert row["birnbaum"] == close(-2)
+    assert "risk_reduction_worth" not in row
+
+
+def test_an_order_is_refused_under_dependence():
+    follower = mv.Component("d", reliability=[0.1, 0.5, 0.9], given=[A])
+    with pytest.raises(mv.ModelError, match="order cannot be fixed"):
+        mv.compile(A & follower, order=["d", "a"])
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: mv.Model(A, 3),
+        lambda: mv.compile(A, order=3),
+        lambda: mv.joint_importance(VOTE, groups=3),
+        lambda: VOTE.diagram.cofactor(3),
+        lambda: VOTE.diagram.evaluate(3),
+        lambda: VOTE.diagram.reorder([1, "a"]),
+        lambda: VOTE.diagram.map(3),
+        lambda: mv.Diagram.variable("x", 2.5),
+        lambda: mv.Diagram.from_table([0, 1], 3),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_bad_input(call):
+    with pytest.raises(mv.ModelError):
+        call()
