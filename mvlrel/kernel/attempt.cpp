@@ -66,10 +66,13 @@ void Attempt::reorder() {
     sift_at_ += sift_at_ / 2;
     return;
   }
-  u64 effort = std::min<u64>(400 * u64(builder_.size()), 100000000);
+  size_t before = builder_.size();
+  u64 effort = std::min<u64>(400 * u64(before), 100000000) >> futile_;
   builder_.work += sift(builder_, live_, order_, effort);
   find_levels();
-  sift_at_ = std::max(sift_at_ + sift_at_ / 4, 2 * builder_.size());
+  // Some functions, such as products, have no good order. Each failure halves the next effort.
+  futile_ = builder_.size() > before - before / 16 ? std::min(futile_ + 1, 5u) : 0;
+  sift_at_ = std::max(sift_at_ + sift_at_ / 4, (futile_ > 1 ? 4 : 2) * builder_.size());
 }
 
 void Attempt::finish_gate() {

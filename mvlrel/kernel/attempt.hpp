@@ -49,6 +49,7 @@ class Attempt {
   std::vector<u64> history_;
   // About how many nodes fit in memory, beside an operation.
   size_t room_ = size_t(spare_memory() / 64);
+  u32 futile_ = 0;  // how many sifts in a row gained next to nothing
   size_t done_ = 0, collect_at_ = size_t{1} << 15, sift_at_ = ~size_t{0};
 };
 
