@@ -37,7 +37,7 @@ struct Partitions : Schedule {
 
   static void rename(u8* __restrict state, u8 a, u8 b, u8 name) {
     for (size_t i = 0; i < slots; ++i)
-      state[i] = (state[i] == a) | (state[i] == b) ? name : state[i];
+      state[i] = ((state[i] == a) | (state[i] == b)) ? name : state[i];
   }
 
   static bool one_flagged(const u8* state) {
