@@ -59,7 +59,7 @@ def read(path: Path, options: Options) -> Circuit:
             elif directive == ".names" and words:
                 current.add_gate(words[-1], _function(words[:-1], rows), line)
             elif directive == ".latch" and len(words) >= 2:
-                current.add_flip_flop(words[1], words[0], line)
+                current.add_flip_flop(words[1], words[0], line, *words[3:4])
             elif directive == ".exdc":
                 current = dont_cares
             elif directive == ".end":

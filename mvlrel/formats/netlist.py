@@ -19,6 +19,7 @@ class Netlist:
         self.gates: dict[str, Logic] = {}
         self.stored: dict[str, str] = {}
         self.lines: dict[str, int] = {}
+        self._clocks: set[str] = set()
         self._mentions: dict[str, int] = {}
 
     def _claim(self, signal: str, line: int) -> None:
@@ -44,19 +45,31 @@ class Netlist:
         self._claim(signal, line)
         self.gates[signal] = as_logic(gate)
 
-    def add_flip_flop(self, output: str, data: str, line: int) -> None:
+    def add_flip_flop(self, output: str, data: str, line: int, clock: str = "") -> None:
         self._claim(output, line)
         self._mentions[data] = line
         self.stored[output] = data
+        self._clocks.add(clock)
 
     def circuit(self, name: str = "") -> Circuit:
+        outputs = [*self.outputs, *self.stored.values()]
+        # A .bench file has no clock, so keeping one would make its other forms differ from it.
+        idle = self._clocks.intersection(self.inputs).difference(outputs)
+        for gate in self.gates.values() if idle else ():
+            idle.difference_update(gate.signals())
         if self.stored:
             notify(
                 f"{self.path}: each flip-flop was cut, so what it holds is an input and what it "
                 f"receives an output: {listed(self.stored)}"
+                + (
+                    f"; inputs that only clock them were left out: {listed(sorted(idle))}"
+                    if idle
+                    else ""
+                )
             )
         return Circuit(
-            [*self.inputs, *self.stored], self.gates, [*self.outputs, *self.stored.values()],
+            [*(signal for signal in self.inputs if signal not in idle), *self.stored],
+            self.gates, outputs,
             name=name or self.path.stem,
             _place=lambda signal: (str(self.path), (self._mentions | self.lines).get(signal)),
         )  # fmt: skip

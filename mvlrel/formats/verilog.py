@@ -28,7 +28,7 @@ _DECLARATION = re.compile(
     r"(input|output|wire|reg)\b\s*(?:(?:wire|reg)\b\s*)?(?:\[\s*(\d+)\s*:\s*(\d+)\s*\])?([\s\S]*)"
 )
 _FLIP_FLOP = re.compile(
-    rf"always\s*@\s*\(\s*(?:pos|neg)edge\s+{_NAME}\s*\)\s*({_NAME})\s*<=\s*({_NAME})\s*"
+    rf"always\s*@\s*\(\s*(?:pos|neg)edge\s+({_NAME})\s*\)\s*({_NAME})\s*<=\s*({_NAME})\s*"
 )
 _PRIMITIVES = ("and", "nand", "or", "nor", "xor", "xnor", "not", "buf")
 _BEHAVIOUR = ("always", "initial", "function", "task", "generate", "for", "if", "case")
@@ -40,11 +40,11 @@ class _Module:
     ports: list[str]
     statements: list[tuple[int, str]] = field(default_factory=list)
 
-    def flip_flop(self) -> tuple[str, str] | None:
-        """Its output and data ports, if all that it does is to store one bit."""
+    def flip_flop(self) -> tuple[str, str, str] | None:
+        """Its clock, output and data ports, if all that it does is to store one bit."""
         acts = [text for _, text in self.statements if not _DECLARATION.fullmatch(text)]
         match = _FLIP_FLOP.fullmatch(acts[0]) if len(acts) == 1 else None
-        return (match[1], match[2]) if match else None
+        return (match[1], match[2], match[3]) if match else None
 
 
 def _signal(text: str) -> str:
@@ -172,9 +172,9 @@ def _instantiate(netlist: Netlist, kind: str, text: str, line: int, module: _Mod
     if module and (stored := module.flip_flop()):
         named = [re.fullmatch(rf"\.({_NAME})\s*\((.*)\)", port) for port in ports]
         wires = {m[1]: m[2] for m in named if m} or dict(zip(module.ports, ports, strict=False))
-        netlist.add_flip_flop(
-            _signal(wires.get(stored[0], "")), _signal(wires.get(stored[1], "")), line
-        )
+        clock, output, data = (wires.get(port, "") for port in stored)
+        clock = _signal(clock) if re.fullmatch(_SIGNAL, clock.strip()) else ""
+        netlist.add_flip_flop(_signal(output), _signal(data), line, clock)
     elif kind in ("not", "buf") and len(ports) > 1:
         for output in ports[:-1]:
             netlist.add_gate(_signal(output), logic(kind, [_expression(ports[-1])]), line)

@@ -17,7 +17,7 @@ def test_every_corpus_file_reads(folder):
         "bench/c499.bench verilog/c499.v bench/c1355.bench",
         "blif/rd53.blif pla/rd53.pla",
         "blif/con1.blif pla/con1.pla",
-        "bench/s27.bench blif/s27.blif",
+        "bench/s27.bench blif/s27.blif verilog/s27.v",
     ],
 )
 def test_the_same_circuit_in_two_formats(files):
@@ -91,6 +91,18 @@ def test_dont_cares(name, text, write):
 def test_bad_netlists(name, text, message, write):
     with pytest.raises(mv.ModelError, match=message):
         mv.load(write(name, text))
+
+
+@pytest.mark.parametrize(("used", "inputs"), [("a", ("a", "q")), ("ck", ("ck", "a", "q"))])
+def test_a_clock_is_an_input_only_if_logic_reads_it(used, inputs, write):
+    blif = f".inputs ck a\n.outputs y\n.latch y q re ck 0\n.names {used} q y\n11 1"
+    verilog = (
+        "module dff(input c, d, output reg q); always @(posedge c) q <= d; endmodule\n"
+        f"module m(input ck, a, output y); dff f(.q(q), .d(y), .c(ck)); and(y, {used}, q); endmodule"
+    )
+    for path in (write("c.blif", blif), write("c.v", verilog)):
+        with pytest.warns(mv.Notice, match="left out: ck$" if used == "a" else "an output: q$"):
+            assert mv.load(path).inputs == inputs
 
 
 def test_a_short_file_cannot_declare_endless_bits(write):
