@@ -11,7 +11,7 @@ from mvlrel.formats.netlist import MAX_PORTS, Netlist
 from mvlrel.formats.options import Options
 from mvlrel.formats.text import located, numbered, read_text
 from mvlrel.model.circuit import Circuit
-from mvlrel.model.gates import OPERATORS, Logic, logic, of_kind
+from mvlrel.model.gates import OPERATORS, logic, of_kind
 from mvlrel.model.syntax import Language, parse
 
 _NAME = r"(?:\\\S+|[A-Za-z_][\w$]*)"
@@ -98,10 +98,15 @@ class _Choices(tuple[Any, ...]):
     """The two sides of a colon, which only `?` can use."""
 
 
-def _choose(condition: Any, *rest: Any) -> Logic:
-    if len(rest) != 1 or not isinstance(rest[0], _Choices) or len(rest[0]) != 2:
-        raise SyntaxError("nested ?: needs brackets, and each ? its :")
-    return logic("mux", [condition, *rest[0]])
+def _choose(condition: Any, *rest: Any) -> Any:
+    """In `a ? b : c ? d : e`, what follows each colon but the last is the next condition."""
+    if not all(isinstance(sides, _Choices) and len(sides) == 2 for sides in rest):
+        raise SyntaxError("each ? needs its :, and a choice between the two needs brackets")
+    *parts, result = condition, *(side for sides in rest for side in sides)
+    while parts:
+        result = logic("mux", [*parts[-2:], result])
+        del parts[-2:]
+    return result
 
 
 def _checked(function: Any) -> Any:

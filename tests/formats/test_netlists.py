@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 import mvlrel as mv
@@ -103,6 +105,13 @@ def test_a_clock_is_an_input_only_if_logic_reads_it(used, inputs, write):
     for path in (write("c.blif", blif), write("c.v", verilog)):
         with pytest.warns(mv.Notice, match="left out: ck$" if used == "a" else "an output: q$"):
             assert mv.load(path).inputs == inputs
+
+
+def test_a_chain_of_choices_groups_from_the_right(write):
+    text = "module m(input a, b, c, d, e, output y); assign y = a ? b : c & d ? e : d ? ~b : c; endmodule"
+    diagram = mv.compile(mv.load(write("c.v", text)).output("y")).diagram
+    for a, b, c, d, e in itertools.product((0, 1), repeat=5):
+        assert diagram.evaluate([a, b, c, d, e]) == (b if a else e if c & d else 1 - b if d else c)
 
 
 def test_a_short_file_cannot_declare_endless_bits(write):
