@@ -151,13 +151,15 @@ def _assign(netlist: Netlist, text: str, line: int) -> None:
     netlist.add_gate(_signal(target), _expression(value), line)
 
 
-def _declare(netlist: Netlist, match: re.Match[str], line: int) -> None:
+def _declare(netlist: Netlist, vectors: set[str], match: re.Match[str], line: int) -> None:
     kind, left, right, rest = match.groups()
     for item in _split(rest):
         if "=" in item and kind == "wire" and left is None:
             _assign(netlist, item, line)
             continue
         names = [_signal(item)]
+        if left is not None:
+            vectors.update(names)
         if kind not in ("input", "output"):
             continue
         if left is not None:
@@ -189,6 +191,18 @@ def _instantiate(netlist: Netlist, kind: str, text: str, line: int, module: _Mod
         )
 
 
+def _refuse_vectors(netlist: Netlist, vectors: set[str]) -> None:
+    """Taken for one bit, a vector would lose its upper bits without a word."""
+    for target, gate in netlist.gates.items() if vectors else ():
+        for signal in (target, *gate.signals()):
+            if signal in vectors:
+                raise ModelError(
+                    f'"{signal}" is a whole vector; name its bits one by one, as in {signal}[0]',
+                    str(netlist.path),
+                    netlist.lines[target],
+                )
+
+
 def read(path: Path, options: Options) -> Circuit:
     modules = _modules(read_text(path))
     used = {
@@ -203,13 +217,13 @@ def read(path: Path, options: Options) -> Circuit:
         raise ModelError(
             f"the file must have one top module, but has: {listed(top.name for top in tops) or 'none'}"
         )
-    netlist = Netlist(path)
+    netlist, vectors = Netlist(path), set[str]()
     for line, text in tops[0].statements:
         with located(path, line):
             keyword = re.split(r"[\s(#@]", text)[0]
             items = _split(re.sub(rf"^\s*{_DELAY}", "", text[len(keyword) :]))
             if declaration := _DECLARATION.fullmatch(text):
-                _declare(netlist, declaration, line)
+                _declare(netlist, vectors, declaration, line)
             elif keyword == "assign":
                 for item in items:
                     _assign(netlist, item, line)
@@ -223,4 +237,5 @@ def read(path: Path, options: Options) -> Circuit:
                     else "not a primitive gate or a D flip-flop"
                 )
                 raise ModelError(f'"{keyword}" is {what}; synthesise and flatten the design first')
+    _refuse_vectors(netlist, vectors)
     return netlist.circuit(tops[0].name)

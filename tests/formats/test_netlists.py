@@ -88,6 +88,16 @@ def test_dont_cares(name, text, write):
             "module m(a, y);\ninput a; output y;\nassign y = a + a;\nendmodule",
             ":3: expected an operator",
         ),
+        (
+            "c.v",
+            "module m(input a, b, output y); wire [1:0] v;\nassign v = ~a;\nassign y = v && b; endmodule",
+            ':2: "v" is a whole vector',
+        ),
+        (
+            "c.v",
+            "module m(input [1:0] a, output y);\nassign y = !a; endmodule",
+            ':2: "a" is a whole vector',
+        ),
     ],
 )
 def test_bad_netlists(name, text, message, write):
