@@ -18,7 +18,7 @@ _NAME = r"(?:\\\S+|[A-Za-z_][\w$]*)"
 _SIGNAL = rf"{_NAME}(?:\s*\[\s*\d+\s*\])?"
 _DELAY = r"#\s*(?:\([^()]*\)|[\d.]+)"
 _IGNORED = re.compile(
-    r"//.*|/\*[\s\S]*?(?:\*/|\Z)|\(\*(?!\))[^*]*\*\)|`timescale.*|\bspecify\b[\s\S]*?(?:\bendspecify\b|\Z)"
+    r"//.*|/\*[\s\S]*?(?:\*/|\Z)|\(\*(?!\s*\))[\s\S]*?(?:\*\)|\Z)|`timescale.*|\bspecify\b[\s\S]*?(?:\bendspecify\b|\Z)"
 )
 _STATEMENTS = re.compile(r"endmodule\b|[^\s;][^;]*")
 _TOKENS = re.compile(

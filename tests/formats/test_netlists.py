@@ -39,6 +39,7 @@ def chances(path, **options):
         ("c.pla", ".i 2\n.o 2\n1-|1~\n11\n0 4\n", [0.5, 0.25]),
         ("c.v", "module m(a, y, z); input [1:0] a; output y, z; /* x */ nand #1 g(y, a[0],\n a[1]); assign z = a[0] ? ~y : 1'b0; endmodule", [0.75, 0.25]),
         ("c.v", "module m(input a, b, output y); wire n = !a && b; assign y = n ~^ a | 1'b0; endmodule", [0.25]),
+        ("c.v", 'module m(input a, b, output y); (* src = "a*b" *) or (y, a, b); endmodule', [0.75]),
     ],
 )  # fmt: skip
 def test_quirks(name, text, expected, write):
