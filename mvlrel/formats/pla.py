@@ -101,7 +101,9 @@ def read(path: Path, options: Options) -> Circuit:
             )
             for symbol, letter in _SETS
         )
-        if "f" not in kind or (kind == "fr" and free):
+        if kind == "fr" and free:
+            function = logic("or", [on, negated(off)])
+        elif "f" not in kind:
             function = negated(off if free or open_ == 0 else logic("or", [off, open_]))
         else:
             function = logic("or", [on, open_]) if free and open_ != 0 else on
