@@ -39,7 +39,7 @@ void sweep_sets(const Frozen& diagram, Sets sets, Arguments... arguments) {
     constexpr size_t width = lane_count<V>;
     size_t batches = (sets.count + width - 1) / width;
     size_t fit = size_t(spare_memory()) / (size_t{diagram.size} * sizeof(V) * 4);
-    size_t worthwhile = batches * (diagram.children.size() + diagram.states) / 100000;
+    size_t worthwhile = batches * (diagram.children.size() + diagram.states) / 50000;
     share_out(batches, std::min({sets.threads, fit, worthwhile}), [&](auto next) {
       Sweep<V> sweep{diagram, arguments...};
       Scratch<V> gathered(width > 1 ? diagram.states : 0);

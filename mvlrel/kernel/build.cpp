@@ -244,8 +244,9 @@ Frozen build_in_order(const Graph& graph, Context& context, std::vector<u32> ord
 
 Frozen build(const Graph& graph, Context& context) {
   if (std::optional<Frozen> built = already_built(graph, context)) return std::move(*built);
-  Graph grouped = group_modules(simplify(graph));
-  return Assembly(grouped, context).run();
+  Graph simple = simplify(graph);
+  if (!simple.is_tree()) simple = group_modules(simple);
+  return Assembly(simple, context).run();
 }
 
 }  // namespace mvl

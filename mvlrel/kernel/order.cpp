@@ -132,7 +132,7 @@ struct Candidate {
 template <class Score>
 std::vector<u32> follow(const Graph& graph, Score score) {
   size_t words = graph.variables() / 64 + 1;
-  double effort = 0;
+  double effort = std::pow(double(graph.roots.size()), 2) * double(words);
   for (u32 gate = 0; gate < graph.size(); ++gate)
     effort += std::pow(double(graph.arguments(gate).size() + 1), 2) * double(words);
   if (effort > most_effort / 4) return {};

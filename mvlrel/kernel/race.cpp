@@ -26,13 +26,19 @@ class Race {
  public:
   Race(const Graph& graph, Context& context)
       : graph_(graph), context_(context), room_(spare_memory()) {
+    bool has_parity = false;
     for (u32 gate = 1; gate < graph.size(); ++gate) {
       // Numbers are shared, and may call back into Python.
       uses_numbers_ |= graph.op(gate) >= Op::minimum && graph.op(gate) <= Op::multiply;
+      has_parity |= graph.op(gate) == Op::parity;
       words_ += graph.arguments(gate).size() + 1;
       if (graph.op(gate) == Op::compose)
         unavoidable_ += context.diagrams[graph.data(gate)[0]]->size;
     }
+    // Sifting pays late, and on netlists far more often than on fault trees.
+    bool has_outputs = graph.roots.size() > 1;
+    sift_after_ = (has_outputs ? 120000 : has_parity ? 1500000 : 4000000) + 4 * unavoidable_;
+    sifting_handicap_ = has_outputs ? 1 : has_parity ? 2 : 12;
   }
 
   Frozen run() {
@@ -46,10 +52,10 @@ class Race {
       if (runners_.size() <= 2 && runners_.back().attempt->advance(head_start))
         return runners_.back().attempt->freeze();
     }
-    for (bool sifting = false;;) {
+    for (;;) {
       rank();
-      if (!sifting && spent() > (graph_.roots.size() > 1 ? 120000 : 60000000) + 4 * unavoidable_) {
-        sifting = true;
+      if (!has_sifted_ && spent() > sift_after_) {
+        has_sifted_ = true;
         enter(leader().order, true);
         rank();
       }
@@ -85,7 +91,7 @@ class Race {
     });
   }
 
-  // An attempt that has needed k times the work of the best gets about 1 / k^4 of its time, but
+  // An attempt that has needed k times the work of the best gets about 1 / k^5 of its time, but
   // never so little that a late recovery goes unseen.
   void rank() {
     for (Runner& runner : runners_) {
@@ -100,9 +106,8 @@ class Race {
         if (!history.empty() && theirs.size() >= history.size())
           compare(history.back(), history.size() - 1);
       }
-      // Sifting pays late, and on netlists far more often than on fault trees.
-      double most = !runner.sifts ? 24 : graph_.roots.size() > 1 ? 1 : 8;
-      runner.handicap = std::min(behind * behind * behind * behind, most);
+      double square = behind * behind;
+      runner.handicap = std::min(square * square * behind, runner.sifts ? sifting_handicap_ : 24);
     }
     // Once sifting leads, the others are stuck in steps that only fill memory.
     for (Runner& runner : runners_) {
@@ -112,11 +117,12 @@ class Race {
       if (runner.sifts && std::ranges::all_of(runners_, trails)) runner.handicap = 1. / 8;
     }
     std::ranges::stable_sort(runners_, {}, &Runner::priority);
-    // The others must not take the memory that the best one needs.
+    // The others must not take the memory that the best one needs. Sifting needs the least.
     while (runners_.size() > 1 && spare_memory() < room_ / 2) {
       const Runner* best = &leader();
-      auto worst = std::ranges::max_element(
-          runners_, {}, [&](const Runner& r) { return &r == best ? 0 : r.handicap; });
+      auto worst = std::ranges::max_element(runners_, {}, [&](const Runner& r) {
+        return &r == best ? -1 : r.sifts ? 0 : r.handicap;
+      });
       runners_.erase(worst);
     }
   }
@@ -144,26 +150,38 @@ class Race {
     for (Runner& runner : runners_) {
       if (runner.finished) return &runner;
     }
-    if (runners_.size() > 1 && leader().failed) crowded_out_ = leader().order;
+    if (leader().failed && last_order_.empty()) {
+      last_order_ = leader().order;
+      was_crowded_ = runners_.size() > 1;
+    }
     std::erase_if(runners_, [](const Runner& runner) { return runner.failed; });
     return nullptr;
   }
 
-  // The best order gets a last try if it ran out of memory while others held some.
+  // The best order gets a last try if others held some of the memory, and another with sifting if
+  // the memory ran out before that began.
   Frozen alone() {
-    if (crowded_out_.empty()) throw OverBudget();
-    Attempt attempt(graph_, context_, crowded_out_);
-    attempt.advance(~u64{0});
-    return attempt.freeze();
+    for (bool sifts : {false, true}) {
+      if (sifts ? has_sifted_ : !was_crowded_) continue;
+      try {
+        Attempt attempt(graph_, context_, last_order_);
+        if (sifts) attempt.allow_sifting();
+        attempt.advance(~u64{0});
+        return attempt.freeze();
+      } catch (const OverBudget&) {
+      }
+    }
+    throw OverBudget();
   }
 
   const Graph& graph_;
   Context& context_;
   i64 room_;
   std::vector<Runner> runners_;
-  std::vector<u32> crowded_out_;
-  u64 words_ = 0, unavoidable_ = 0;
-  bool uses_numbers_ = false;
+  std::vector<u32> last_order_;
+  u64 words_ = 0, unavoidable_ = 0, sift_after_;
+  double sifting_handicap_;
+  bool uses_numbers_ = false, has_sifted_ = false, was_crowded_ = false;
 };
 
 }  // namespace

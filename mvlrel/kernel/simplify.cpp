@@ -47,9 +47,15 @@ class Rewriter {
   Wire parity(std::span<const Wire> arguments) {
     u32 flip = 0;
     kept_.clear();
+    seen_.resize(2 * target_.size());
+    ++stamp_;
+    // Equal arguments cancel in pairs.
     for (Wire wire : arguments) {
       flip ^= wire & 1;
-      if (wire > 1) kept_.push_back(wire & ~1u);
+      seen_[wire & ~1u] = seen_[wire & ~1u] == stamp_ ? 0 : stamp_;
+    }
+    for (Wire wire : arguments) {
+      if (wire > 1 && std::exchange(seen_[wire & ~1u], 0) == stamp_) kept_.push_back(wire & ~1u);
     }
     return flip ^ (kept_.empty() ? 0 : kept_.size() == 1 ? kept_[0] : share(Op::parity, kept_, {}));
   }
