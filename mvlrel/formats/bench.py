@@ -25,7 +25,9 @@ def read(path: Path, options: Options) -> Circuit:
                 raise ModelError("expected INPUT(a), OUTPUT(a) or a = GATE(b, c)")
             if not signal:
                 (netlist.add_inputs if kind == "input" else netlist.add_outputs)(args, line)
-            elif kind == "dff" and len(args) == 1:
+            elif kind == "dff":
+                if len(args) != 1:
+                    raise ModelError("DFF takes one signal, its data; the clock is implied")
                 netlist.add_flip_flop(signal, args[0], line)
             else:
                 netlist.add_gate(

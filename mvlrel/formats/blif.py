@@ -1,5 +1,6 @@
 """Berkeley's BLIF, for one flat model."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ _TIMING = {
     ".max_input_load", ".default_max_input_load", ".output_load", ".default_output_load",
     ".clock", ".cycle", ".clock_event",
 }  # fmt: skip
+_LATCH_DETAILS = re.compile(r"((fe|re|ah|al|as) \S+)? ?[0-3]?")
 # A directive's line and words, and those of the rows below it.
 Statement = tuple[int, list[str], list[tuple[int, list[str]]]]
 
@@ -59,6 +61,8 @@ def read(path: Path, options: Options) -> Circuit:
             elif directive == ".names" and words:
                 current.add_gate(words[-1], _function(words[:-1], rows), line)
             elif directive == ".latch" and len(words) >= 2:
+                if not _LATCH_DETAILS.fullmatch(" ".join(words[2:])):
+                    raise ModelError("expected .latch input output [type control] [initial value]")
                 current.add_flip_flop(words[1], words[0], line, *words[3:4])
             elif directive == ".exdc":
                 current = dont_cares

@@ -38,6 +38,7 @@ _BEHAVIOUR = ("always", "initial", "function", "task", "generate", "for", "if", 
 class _Module:
     name: str
     ports: list[str]
+    line: int
     statements: list[tuple[int, str]] = field(default_factory=list)
 
     def flip_flop(self) -> tuple[str, str, str] | None:
@@ -79,7 +80,7 @@ def _modules(text: str) -> dict[str, _Module]:
                 raise ModelError(f'the module "{header[1]}" is defined twice', line=line)
             ports = header[2] or ""
             current = modules[header[1]] = _Module(
-                header[1], [(port.split() or [""])[-1] for port in _split(ports)]
+                header[1], [(port.split() or [""])[-1] for port in _split(ports)], line
             )
             if re.match(r"\s*(input|output)\b", ports):
                 current.statements += [
@@ -238,4 +239,10 @@ def read(path: Path, options: Options) -> Circuit:
                 )
                 raise ModelError(f'"{keyword}" is {what}; synthesise and flatten the design first')
     _refuse_vectors(netlist, vectors)
+    declared = {*netlist.inputs, *netlist.outputs, *vectors}
+    for port in tops[0].ports:
+        if re.fullmatch(_NAME, port) and _signal(port) not in declared:
+            raise ModelError(
+                f'the port "{port}" is declared neither input nor output', line=tops[0].line
+            )
     return netlist.circuit(tops[0].name)

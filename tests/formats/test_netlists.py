@@ -100,6 +100,13 @@ def test_dont_cares(name, text, write):
             "module m(input [1:0] a, output y);\nassign y = !a; endmodule",
             ':2: "a" is a whole vector',
         ),
+        ("c.blif", ".inputs a\n.outputs q\n.latch a q nonsense", r"c.blif:3.*expected .latch"),
+        ("c.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(a, a)", r"c.bench:3.*DFF takes one"),
+        (
+            "c.v",
+            "module m(a, y, z); input a; output y; not(y, a); endmodule",
+            r'c.v:1.*"z" is declared neither',
+        ),
     ],
 )
 def test_bad_netlists(name, text, message, write):
