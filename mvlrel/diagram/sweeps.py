@@ -6,9 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mvlrel.diagram.diagram import Diagram
+from mvlrel.errors import notify
 from mvlrel.exact import Floats
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory, reserve, thread_count
+
+_LOST_DIGITS = (
+    "the diagram is too large to work out its smallest differences in full, so a Birnbaum value "
+    "below about 1e-7 of the system's risk may have fewer than nine correct digits, and one below "
+    "1e-15 of it none"
+)
 
 
 class Conditioned(NamedTuple):
@@ -39,9 +46,10 @@ class Question(NamedTuple):
         result = Conditioned(
             np.empty((sets, 2)), np.empty(rows.shape), np.empty((sets, 2, states * hold))
         )
-        _native.condition(
+        if _native.condition(
             self.diagram._frozen, rows, self.up, self.down, *result, memory(), thread_count()
-        )
+        ):
+            notify(_LOST_DIGITS)
         return result
 
     def mixed_differences(self, row: Floats, gain: Floats) -> Floats:
@@ -49,9 +57,10 @@ class Question(NamedTuple):
         count = len(self.diagram._variables)
         reserve(8 * count**2)
         out = np.zeros((count, count))
-        _native.mixed_differences(
+        if _native.mixed_differences(
             self.diagram._frozen, row[None], gain, self.up, self.down, out, memory(), thread_count()
-        )
+        ):
+            notify(_LOST_DIGITS)
         return out
 
 

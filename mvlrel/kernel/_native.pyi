@@ -68,7 +68,9 @@ def condition(
     memory: int,
     threads: int,
     /,
-) -> None: ...
+) -> bool:
+    """Whether digits were lost that it could not afford to win back."""
+
 def running_sums(
     sizes: NDArray[np.int64], rows: _Floats, backwards: bool, inclusive: bool, out: _Floats
 ) -> None: ...
@@ -82,7 +84,9 @@ def mixed_differences(
     memory: int,
     threads: int,
     /,
-) -> None: ...
+) -> bool:
+    """Whether digits were lost that it could not afford to win back."""
+
 def count(diagram: Frozen, weights: _Ints, memory: int, /) -> int: ...
 def count_changes(
     diagram: Frozen,

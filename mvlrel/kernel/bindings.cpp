@@ -229,10 +229,11 @@ void bind_sweeps(nb::module_& module) {
   module.def("condition", [](const Frozen& diagram, Input rows, Input up, Input down, Output totals,
                              Output steps, Output given, size_t memory, size_t threads) {
     Sets sets = sets_of(diagram, rows, threads);
-    limited(memory, [&] {
+    return limited(memory, [&] {
       condition(diagram, sets, per_terminal(diagram, up), per_terminal(diagram, down),
                 sized(totals, 2 * sets.count), sized(steps, rows.size()),
                 given.size() ? sized(given, 2 * rows.size()) : nullptr);
+      return budget->lost_digits.load();
     });
   });
   module.def(
@@ -246,10 +247,11 @@ void bind_sweeps(nb::module_& module) {
   module.def("mixed_differences", [](const Frozen& diagram, Input row, Input gain, Input up,
                                      Input down, Output out, size_t memory, size_t threads) {
     require(gain.size() == diagram.states && row.size() == diagram.states);
-    limited(memory, [&] {
+    return limited(memory, [&] {
       mixed_differences(diagram, sets_of(diagram, row, threads), gain.data(),
                         per_terminal(diagram, up), per_terminal(diagram, down),
                         sized(out, size_t{diagram.depth()} * diagram.depth()));
+      return budget->lost_digits.load();
     });
   });
 }

@@ -34,6 +34,8 @@ struct Budget {
   i64 limit;
   std::atomic<i64> used{0}, freed{0};
   std::atomic<bool> cancelled{false};
+  // Set where a difference kept too few digits, because winning them back would have cost too much.
+  std::atomic<bool> lost_digits{false};
   std::chrono::steady_clock::time_point polled = std::chrono::steady_clock::now();
 };
 

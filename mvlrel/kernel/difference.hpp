@@ -9,6 +9,9 @@ namespace mvl {
 // A difference below this share of its terms has lost too many digits to be kept.
 inline constexpr double cancellation = 1e-5;
 
+// Below this share, fewer than nine digits are left, and the user must be told if they stay lost.
+inline constexpr double severe_cancellation = 1e-7;
+
 // How many pairs may be spent on winning them back.
 inline size_t pair_allowance(const Frozen& diagram) {
   return std::min(size_t{diagram.size} * 8 + (size_t{1} << 20), size_t(spare_memory() / 256));
@@ -63,7 +66,6 @@ class Differences {
     if (a == b || !(std::abs(difference) < cancellation * scale) || top < diagram_.terminals.size())
       return true;
     if (level_of_.empty()) level_of_ = diagram_.node_levels(), first_.resize(diagram_.size, none);
-    if (pairs_.size() >= allowance_) return true;
     pulse_();
     u32 fresh = u32(pairs_.size());
     auto same = [&](u32 id) { return pairs_[id].a == a && pairs_[id].b == b; };
@@ -73,6 +75,11 @@ class Differences {
     if (id != fresh && !same(id))
       id = index_.intern(finish(mix(a, u64(b) << 32)), same, [&] { return fresh; });
     if (id != fresh) return difference = pairs_[id].value, true;
+    if (pairs_.size() >= allowance_) {
+      if (std::abs(difference) < severe_cancellation * scale) budget->lost_digits = true;
+      pairs_.push_back({a, b, difference});
+      return true;
+    }
     pairs_.push_back({a, b, 0});
     frames_.push_back({id, level_of_[top], 0});
     return false;

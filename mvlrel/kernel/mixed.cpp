@@ -68,7 +68,10 @@ class Mixed {
     }
     size_t allowance = product.pairs.size() + pair_allowance(diagram_);
     product.expand_all([&](u32 a, u32 b) { return a != b && product.pairs.size() < allowance; });
-    if (product.pairs.size() >= allowance) return;
+    if (product.pairs.size() >= allowance) {
+      if (std::ranges::count(doubtful_, 2)) budget->lost_digits = true;
+      return;
+    }
     find_bends(product);
     size_t batches = (redo.size() + width - 1) / width;
     share_out(batches, threads_for(batches, product.pairs.size()), [&](auto next) {
@@ -163,7 +166,10 @@ class Mixed {
       });
       for (u32 i = 0; i < width && first + i < l; ++i) {
         store(first + i, l, sum[i]);
-        if (std::abs(sum[i]) < cancellation * size[i]) doubtful_[first + i] = true;
+        u8 doubt = std::abs(sum[i]) < severe_cancellation * size[i]
+                       ? 2
+                       : std::abs(sum[i]) < cancellation * size[i];
+        doubtful_[first + i] = std::max(doubtful_[first + i], doubt);
       }
       if (l >= first + width) continue;
       each_step(level, [&](u32 node, u32 a, u32 b, double gain) {
@@ -204,7 +210,7 @@ class Mixed {
   Scratch<Sides<double>> values_;
   Array<double> reach_, slopes_;
   Array<Bend> bends_;
-  std::vector<u8> doubtful_;
+  std::vector<u8> doubtful_;  // for each level: 1 if digits were lost, and 2 if severely
 };
 
 }  // namespace

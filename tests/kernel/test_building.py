@@ -1,5 +1,6 @@
 """Models large enough to race, pause, collect and sift, against their whole truth tables."""
 
+import math
 import operator
 import random
 from functools import reduce
@@ -98,3 +99,20 @@ def test_bounds_refuse_a_sum_of_many_states():
     parts = [mv.Component(name, [0.2, 0.3, 0.5]) for name in "abc"]
     with pytest.raises(mv.ModelError, match="not sums"):
         mv.diagram_bounds(mv.Model(sum(parts), demand=3))
+
+
+def test_a_parity_of_equal_parts_is_never_built():
+    left, right = ([mv.Component(f"{side}{i}", [0.5, 0.5]) for i in range(40)] for side in "ab")
+    first, second = (mv.parallel(map(operator.and_, left, right)) for _ in range(2))
+    assert mv.availability(mv.compile(first ^ second, order=left + right, max_memory="4MB")) == 0
+
+
+def test_digits_that_stay_lost_are_reported():
+    parts = [mv.Component(f"x{i}", unavailability=1e-12) for i in range(200)]
+    common = mv.Component("common", unavailability=0.1)
+    system = mv.compile(mv.k_out_of_n(190, parts) & common, order=[*parts, common])
+    # Exactly ten of the other 199 have failed.
+    expected = 0.9 * math.comb(199, 10) * 1e-120 * (1 - 1e-12) ** 189
+    assert mv.importance(system)["birnbaum"][:-1] == close([expected] * 200, floor=0)
+    with mv.limits("300kB"), pytest.warns(mv.Notice, match="fewer than nine correct digits"):
+        mv.importance(system)
