@@ -25,12 +25,12 @@ from mvlrel.measures.conditionals import analyze as analyze
 from mvlrel.measures.conditionals import birnbaum_steps as birnbaum_steps
 from mvlrel.measures.conditionals import conditionals as conditionals
 from mvlrel.measures.curves import curve as curve
-from mvlrel.measures.curves import mean_time_to_failure as mean_time_to_failure
 from mvlrel.measures.cuts import MinimalVectors as MinimalVectors
 from mvlrel.measures.cuts import cuts as cuts
 from mvlrel.measures.cuts import paths as paths
 from mvlrel.measures.derivatives import derivative as derivative
 from mvlrel.measures.dynamic import dri as dri
+from mvlrel.measures.failure_time import mean_time_to_failure as mean_time_to_failure
 from mvlrel.measures.importance import importance as importance
 from mvlrel.measures.joint import joint_importance as joint_importance
 from mvlrel.measures.performance import adequacy as adequacy

@@ -10,7 +10,7 @@ from mvlrel.errors import ModelError, refuse_given, unknown
 from mvlrel.exact import Number
 from mvlrel.model.checks import as_mapping
 from mvlrel.model.component import Component
-from mvlrel.model.dependence import by_state
+from mvlrel.model.expansion import by_state
 from mvlrel.model.expression import Expression, operand
 from mvlrel.model.model import Model
 

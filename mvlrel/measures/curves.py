@@ -1,7 +1,7 @@
 """Results over time, or over a parameter."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,9 @@ from numpy.typing import ArrayLike
 
 from mvlrel.compiler.system import System, checked
 from mvlrel.diagram.sweeps import batches
-from mvlrel.errors import LimitError, ModelError, refuse_given, too_many
+from mvlrel.errors import ModelError, refuse_given, too_many
 from mvlrel.exact import Floats, Number
-from mvlrel.markov.solved import SolvedChain
 from mvlrel.measures.cases import in_cases, numeric_measures, scenario_for
-from mvlrel.measures.coherence import require_monotone
 from mvlrel.measures.given import Given
 from mvlrel.measures.groups import groups_of
 from mvlrel.measures.importance import is_given
@@ -85,7 +83,7 @@ def curve(
         headers += [f"{name}:{part}" for name in names for part in layout.names[source._reported]]
         headers += ["joint:" + ",".join(layout.names[group]) for group in members]
         title, width = source.model.name, source._independent._layout.total
-        notes, repairs = notes_on(source.at(time), not over_time), any(_repaired(source))
+        notes, repairs = notes_on(source.at(time), not over_time), any(repaired(source))
     parts = []
     for run in batches(len(values), width):
         settings = {"time": values[run]} if over_time else {"overrides": {over: values[run]}}
@@ -98,13 +96,13 @@ def curve(
     return Table(columns, title=title, notes=[NOT_RELIABILITY] * (repairs and over_time) + notes)
 
 
-def _laws(system: System) -> list[Law]:
+def laws_of(system: System) -> list[Law]:
     return [part._law for part in system.components if isinstance(part._law, Law)]
 
 
-def _repaired(system: System) -> Iterator[str]:
+def repaired(system: System) -> Iterator[str]:
     scenario = system._scenario()
-    return (law.name for law in _laws(system) if law.is_repaired(scenario))
+    return (law.name for law in laws_of(system) if law.is_repaired(scenario))
 
 
 def _joint(system: System, scenario: Scenario, demand: DemandLike, group: list[int]) -> Floats:
@@ -121,66 +119,3 @@ def _joint(system: System, scenario: Scenario, demand: DemandLike, group: list[i
             np.isnan(rows).any(axis=1, keepdims=True), np.nan, term
         )
     return total
-
-
-def mean_time_to_failure(source: System | MarkovChain, demand: Number | None = None) -> float:
-    """The mean time to the first failure of a chain, or of a monotone system without repair.
-
-    For a system it is the integral of the reliability, by adaptive quadrature to nine digits.
-    """
-    if isinstance(source, MarkovChain):
-        refuse_given("a chain", demand=demand)
-        return SolvedChain(source, Scenario(source.parameters)).mean_time_to_failure()
-    level = checked(source)._independent._constant_demand(demand, "the mean time to failure")
-    _require_one_failure(source)
-    require_monotone(source, source._built(level), "the mean time to failure")
-    return _integral(
-        lambda times: in_cases(source, source._scenario(time=times, size=len(times)), level, [])[
-            :, 0
-        ]
-    )
-
-
-def _require_one_failure(system: System) -> None:
-    """Only then is the probability of working at a time that of having lasted until it."""
-    for name in _repaired(system):
-        raise ModelError(
-            f'"{name}" is repaired, so the structure gives availability and no time to failure; model the system as a chain'
-        )
-    if expansion := system.model._expansion:
-        # A dependence joins states at one moment, and says nothing of how they came about.
-        linked = {*expansion.definitions, *itertools.chain(*expansion.parents.values())}
-        scenario = system._scenario()
-        for law in _laws(system):
-            if law.name in linked and law.ages(scenario):
-                raise ModelError(
-                    f'"{law.name}" both ages and takes part in a dependence, which defines no time to failure; model the system as a chain'
-                )
-
-
-def _integral(works: Callable[[Floats], Floats]) -> float:
-    """Of a reliability over all time, taken on a logarithmic scale."""
-    from scipy.integrate import quad
-
-    grid = np.logspace(-12, 18, 121)
-    chances = works(grid)
-    if (np.diff(chances) > 1e-9).any():
-        raise ModelError(
-            "the availability rises with time, so something is repaired and there is no time to failure"
-        )
-    weights = grid * chances
-    if not weights.max():
-        return 0.0
-    if weights[-1] > 1e-12 * weights.max():
-        if chances[-1] > 0.999 * chances[-5]:
-            return np.inf
-        raise LimitError("the reliability falls too slowly to be integrated up to the time 1e18")
-    used = np.flatnonzero(weights > 1e-12 * weights.max())
-    edges = np.log(grid[max(used[0] - 1, 0) : used[-1] + 2])
-    total, error, *_ = quad(
-        lambda x: np.exp(x) * works(np.exp([x]))[0], edges[0], edges[-1],
-        points=edges[2:-1:4], epsabs=0, epsrel=1e-10, limit=2000, full_output=True,
-    )  # fmt: skip
-    if error > 1e-9 * total:
-        raise LimitError("the reliability is too rough to be integrated to nine digits")
-    return float(total + np.exp(edges[0]) * chances[0])

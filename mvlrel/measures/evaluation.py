@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mvlrel.exact import Exact, common_denominator
 from mvlrel.measures.sampled_networks import network_values
 from mvlrel.model.component import Component
-from mvlrel.model.dependence import arguments_under
+from mvlrel.model.expansion import arguments_under
 from mvlrel.model.expression import Expression, walk
 from mvlrel.model.language import COMPARISONS
 from mvlrel.model.values import Values

@@ -11,7 +11,7 @@ from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import Exact
 from mvlrel.kernel.limits import memory, refuse_memory, reserve
 from mvlrel.model.component import Component
-from mvlrel.model.dependence import arguments_under
+from mvlrel.model.expansion import arguments_under
 from mvlrel.model.expression import Expression, walk
 from mvlrel.model.language import COMPARISONS
 from mvlrel.model.values import Values

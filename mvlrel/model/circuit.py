@@ -7,7 +7,7 @@ from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import complement, exact, whole
 from mvlrel.model.checks import as_list, as_mapping, probability, texts
 from mvlrel.model.component import Component
-from mvlrel.model.dependence import by_state
+from mvlrel.model.expansion import by_state
 from mvlrel.model.expression import Expression, operand
 from mvlrel.model.gates import parse_gate, to_expression
 from mvlrel.model.model import Model

@@ -9,7 +9,8 @@ from mvlrel.exact import Number, exact
 from mvlrel.model.checks import as_list
 from mvlrel.model.component import Component, Conditional, component_of
 from mvlrel.model.demand import Demand, DemandLike, as_demand
-from mvlrel.model.dependence import CommonCause, Dependence, Expansion, Therp, expand
+from mvlrel.model.dependence import CommonCause, Dependence, Therp
+from mvlrel.model.expansion import Expansion, expand
 from mvlrel.model.expression import Expression, Operand, operand, walk
 from mvlrel.model.formula import Formula, parameter_table, replaced, require_parameters
 from mvlrel.model.laws import Law
