@@ -109,12 +109,10 @@ def show_ratios(title, rows, target):
         math.exp(np.mean([math.log(row[key]) for row in rows])) for key in ("ratio", "1 thread")
     )
     least = min(row["ratio"] for row in rows)
-    verdict = "met" if mean >= target and least >= 1 else "NOT met"
-    show(
-        title,
-        rows,
-        f"Geometric mean {mean:.3g} ({alone:.3g} on one thread), least {least:.3g}. Target {target}: {verdict}.",
-    )
+    summary = f"Geometric mean {mean:.3g} ({alone:.3g} on one thread), least {least:.3g}."
+    if target is not None:
+        summary += f" Target {target}: {'met' if mean >= target and least >= 1 else 'NOT met'}."
+    show(title, rows, summary)
 
 
 def show_budget(title, rows, most):

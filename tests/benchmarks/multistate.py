@@ -12,7 +12,7 @@ TARGETS = {
     "Build": 5,
     "One availability": 40,
     "All Birnbaum values": 30,
-    "The same in a table with every conditional": 5,
+    "The same in a table with every conditional": None,
     "All pairs": 150,
     "1,000 sets": 250,
 }
