@@ -20,7 +20,7 @@ Edge apply(Builder& builder, Call call, Settle settle) {
     operation.start<ternary>(builder, call);
   }
   for (;;) {
-    builder.step(operation.advance<ternary>(builder, settle));
+    builder.step(operation.advance<ternary>(builder, settle, ternary || builder.overlaps));
     if (operation.is_done()) return operation.finish() ^ call.flip;
     if (builder.work >= builder.pause_at ||
         (operation.is_descending() &&

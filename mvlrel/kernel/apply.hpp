@@ -65,6 +65,8 @@ struct Builder : Manager {
 
   u64 work = 0, pause_at = ~u64{0};
   size_t pause_at_extent = ~size_t{0};
+  // Whether operations repeat much of one another, as the choices of composing always do.
+  bool overlaps = false;
   Operation current, paused;
   Pulse pulse;
 };

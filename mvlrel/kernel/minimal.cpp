@@ -16,7 +16,9 @@ std::vector<u32> arities_of(const Frozen& diagram) {
 class Minimiser {
  public:
   explicit Minimiser(const Frozen& diagram)
-      : functions(arities_of(diagram)), sets(arities_of(diagram)) {}
+      : functions(arities_of(diagram)), sets(arities_of(diagram)) {
+    functions.overlaps = true;
+  }
 
   Edge make(u32 level, const Edge* children) {
     bool suppressed =

@@ -19,6 +19,7 @@ from mvlrel.measures.rates import availability_importance, state_probabilities
 from mvlrel.measures.tagged import group_importance
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuit import Circuit
+from mvlrel.model.monotony import is_plainly_monotone
 from mvlrel.table import Table
 from mvlrel.table.display import cell, cells
 from mvlrel.views.draw import draw
@@ -132,10 +133,12 @@ def of_system(system: System) -> Contents:
     if not is_binary:
         contents.add("Performance", lambda: distribution(system), nodes < 100_000, "distribution")
     if not model._inputs:
+        # Cuts of a structure that can fall need its monotone closure, which is far larger.
+        most = 300_000 if is_plainly_monotone(model.structure) else 50_000
         contents.add(
             "Minimal cuts",
             lambda: cuts(system).to_table(50),
-            nodes < 300_000 and not (system._inner and count > 40),
+            nodes < most and not (system._inner and count > 40),
             "cuts",
         )
     contents.add(
