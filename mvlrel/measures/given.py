@@ -117,6 +117,15 @@ class Given:
 
     def of_performance(self) -> "Given":
         """The same for the mean performance, in place of the availability."""
+        question = self.question
+        is_whole = question.diagram is self.system._diagrams.get(None)
+        # Where working is worth 1 and failing 0, the two are the same.
+        if (
+            is_whole
+            and sorted(question.diagram._values) == [0, 1]
+            and question.up.tolist() == [*question.diagram._values]
+        ):
+            return self
         return type(self)(self.system, None, self.thresholds, self.rows, of_mean=True)
 
 
