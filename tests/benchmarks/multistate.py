@@ -1,5 +1,6 @@
 """Beside relibmss. Both sides build only the two-terminal diagram for the demand."""
 
+import itertools
 from functools import cache
 
 import numpy as np
@@ -18,9 +19,21 @@ TARGETS = {
 }
 
 
+def our_build(load):
+    parts = load.components()
+    return timed(lambda: load.compiled(parts))
+
+
+def peer_build(load):
+    return timed(lambda *variables: peer_diagram(load, *variables), lambda: peer_variables(load))
+
+
+def seconds(build, load):
+    return build(load).seconds
+
+
 def ours(load):
-    parts, sets = load.components(), load.sets(range(1, 1001))
-    build = timed(lambda: load.compiled(parts))
+    build, sets = our_build(load), load.sets(range(1, 1001))
     system = build.answer
     results = [
         build._replace(answer=system.works().nodes),
@@ -94,7 +107,7 @@ def peer_diagram(load, manager, variables):
 def peer(load):
     names = [f"x{i}" for i in range(load.count)]
     base, *sets = (dict(zip(names, rows, strict=True)) for rows in load.sets(range(1001)).tolist())
-    build = timed(lambda *variables: peer_diagram(load, *variables), lambda: peer_variables(load))
+    build = peer_build(load)
     root = build.answer
 
     def pairs():
@@ -133,6 +146,10 @@ def run():
     tables = {work: [] for work in TARGETS}
     for case, load in workloads().items():
         results = apart(peer, load), apart(ours, load), apart(ours, load, threads=1)
+        # A slow spell of the machine outlasts a build's runs, so both sides take more turns.
+        for _, (side, build) in itertools.product(range(3), enumerate((peer_build, our_build))):
+            best = min(results[side][0].seconds, apart(seconds, build, load))
+            results[side][0] = results[side][0]._replace(seconds=best)
         same(results[1][1].answer, load.availability)
         for work, theirs, own, alone in zip(TARGETS, *results, strict=True):
             if work != "Build":
