@@ -8,6 +8,7 @@ from mvlrel.errors import ModelError
 from mvlrel.exact import Number
 from mvlrel.kernel.limits import parse_size
 from mvlrel.model.checks import as_list
+from mvlrel.model.collector import collector_paused
 from mvlrel.model.demand import DemandLike
 from mvlrel.model.expression import Expression
 from mvlrel.model.model import Model, with_settings
@@ -48,7 +49,9 @@ def compile(
     >>> mv.compile(a | b)
     <System of 2 components and 4 nodes>
     """
-    system = prepare(with_settings(as_model(model), demand, time, parameters), order, max_memory)
+    with collector_paused():
+        model = with_settings(as_model(model), demand, time, parameters)
+        system = prepare(model, order, max_memory)
     system._independent._question(None)
     return system
 
