@@ -17,10 +17,12 @@ from mvlrel.model.syntax import Language, parse
 _NAME = r"(?:\\\S+|[A-Za-z_][\w$]*)"
 _SIGNAL = rf"{_NAME}(?:\s*\[\s*\d+\s*\])?"
 _DELAY = r"#\s*(?:\([^()]*\)|[\d.]+)"
+# An escaped name runs from a backslash to white space, and hides whatever symbols it holds.
 _IGNORED = re.compile(
-    r"//.*|/\*[\s\S]*?(?:\*/|\Z)|\(\*(?!\s*\))[\s\S]*?(?:\*\)|\Z)|`timescale.*|\bspecify\b[\s\S]*?(?:\bendspecify\b|\Z)"
+    r"(?P<name>\\\S+)|//.*|/\*[\s\S]*?(?:\*/|\Z)|\(\*(?!\s*\))[\s\S]*?(?:\*\)|\Z)|`timescale.*|\bspecify\b[\s\S]*?(?:\bendspecify\b|\Z)"
 )
-_STATEMENTS = re.compile(r"endmodule\b|[^\s;][^;]*")
+_STATEMENTS = re.compile(r"endmodule\b|(?=[^\s;])(?:[^;\\]++|\\\S*+)++")
+_ASSIGNMENT = re.compile(r"((?:[^=\\]++|\\\S*+)*+)=([\s\S]*)")
 _TOKENS = re.compile(
     rf"(?P<number>1'[bBhHdD][01]\b|[01](?![\w']))|(?P<name>{_SIGNAL})|(?P<symbol>&&|\|\||~\^|\^~|\S)"
 )
@@ -69,7 +71,7 @@ def _modules(text: str) -> dict[str, _Module]:
     modules: dict[str, _Module] = {}
     current = None
     for line, statement in numbered(
-        _STATEMENTS, _IGNORED.sub(lambda m: " " + "\n" * m[0].count("\n"), text)
+        _STATEMENTS, _IGNORED.sub(lambda m: m["name"] or " " + "\n" * m[0].count("\n"), text)
     ):
         if current is None:
             if not (
@@ -148,14 +150,15 @@ def _expression(text: str) -> Any:
 
 
 def _assign(netlist: Netlist, text: str, line: int) -> None:
-    target, _, value = text.partition("=")
-    netlist.add_gate(_signal(target), _expression(value), line)
+    if not (sides := _ASSIGNMENT.fullmatch(text)):
+        raise ModelError("expected assign name = expression")
+    netlist.add_gate(_signal(sides[1]), _expression(sides[2]), line)
 
 
 def _declare(netlist: Netlist, vectors: set[str], match: re.Match[str], line: int) -> None:
     kind, left, right, rest = match.groups()
     for item in _split(rest):
-        if "=" in item and kind == "wire" and left is None:
+        if kind == "wire" and left is None and _ASSIGNMENT.fullmatch(item):
             _assign(netlist, item, line)
             continue
         names = [_signal(item)]

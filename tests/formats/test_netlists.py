@@ -40,6 +40,8 @@ def chances(path, **options):
         ("c.v", "module m(a, y, z); input [1:0] a; output y, z; /* x */ nand #1 g(y, a[0],\n a[1]); assign z = a[0] ? ~y : 1'b0; endmodule", [0.75, 0.25]),
         ("c.v", "module m(input a, b, output y); wire n = !a && b; assign y = n ~^ a | 1'b0; endmodule", [0.25]),
         ("c.v", 'module m(input a, b, output y); (* src = "a*b" *) or (y, a, b); endmodule', [0.75]),
+        ("c.v", r"module m(input \a//b , \c;d , output y); wire \n=(*1 ; and \g/* (\n=(*1 , \a//b , \c;d ); assign y = ~\n=(*1 ; endmodule // a\b", [0.75]),
+        ("c.v", r"module m(input a, b, output \y=1 ); assign \y=1 = a & b; endmodule", [0.25]),
     ],
 )  # fmt: skip
 def test_quirks(name, text, expected, write):
