@@ -21,6 +21,7 @@ from mvlrel.exact import Exact, Floats, Number, plain
 from mvlrel.kernel.limits import limits
 from mvlrel.model.component import Component
 from mvlrel.model.demand import Demand, DemandLike, DemandProfile, as_demand
+from mvlrel.model.dependence import CommonCause
 from mvlrel.model.expression import Expression
 from mvlrel.model.model import Model, with_settings
 from mvlrel.model.scenario import Scenario
@@ -133,6 +134,9 @@ class System(Displayed):
 
     def _rows_in(self, scenario: Scenario) -> Floats:
         """For independent components only."""
+        for link in self.model.dependencies:
+            if isinstance(link, CommonCause):
+                link._check(scenario)
         layout, rows = self._layout, rows_in(self._layout, scenario)
         if self._kept is None:
             return rows

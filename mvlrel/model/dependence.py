@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from mvlrel.errors import ModelError, unknown
 from mvlrel.model.checks import TOLERANCE, as_list, probability
 from mvlrel.model.component import name_of
 from mvlrel.model.formula import Formula, call, formula
+from mvlrel.model.scenario import Scenario
 
 THERP_LEVELS = {
     "zero": 0,
@@ -97,13 +100,21 @@ class CommonCause:
                 f'the {model} model needs {needed} factors for the {len(names)} members of "{name}", not {len(given)}'
             )
         numbers = [probability(f.data, f'a factor of "{name}"') for f in given if f.op == "number"]
-        if model == "phi" and len(numbers) == needed and abs(math.fsum(numbers) - 1) > TOLERANCE:
-            raise ModelError(
-                f'the phi factors of "{name}" add up to {math.fsum(numbers):.12g}, not 1'
-            )
         if model == "alpha" and len(numbers) == needed and not any(numbers):
             raise ModelError(f'the alpha factors of "{name}" are all 0, but should add up to 1')
         self.__dict__.update(name=name, members=names, model=model, factors=tuple(given))
+        if len(numbers) == needed:
+            self._check(Scenario({}))
+
+    def _check(self, scenario: Scenario) -> None:
+        """Phi factors must add up to 1 in every case, with any deviates at their means."""
+        if self.model != "phi":
+            return
+        if scenario.rng:
+            scenario = replace(scenario, rng=None, known={})
+        totals = np.ravel(sum(map(scenario.value, self.factors)))
+        if not abs((worst := totals[np.argmax(abs(totals - 1))]) - 1) <= TOLERANCE:
+            raise ModelError(f'the phi factors of "{self.name}" add up to {worst:.12g}, not 1')
 
     def _share(self, k: int) -> Formula | None:
         """Q_k / Q for one particular set of k members, or None where it is always 0."""

@@ -182,3 +182,28 @@ def test_a_cycle_of_dependence_is_printed():
     a, b = mv.event("a", 0.1), mv.event("b", 0.1)
     with pytest.raises(mv.ModelError, match=r"cycle: . -> . -> ."):
         mv.fault_tree(a & b, dependencies=[mv.Therp([a, b], "low"), mv.Therp([b, a], "low")])
+
+
+def test_phi_factors_add_up_to_one_however_they_are_given():
+    a, b = mv.event("a", 0.1), mv.event("b", 0.1)
+
+    def pair(*factors):
+        group = mv.CommonCause("pair", [a, b], "phi", factors)
+        return mv.compile(mv.fault_tree(a & b, dependencies=[group], parameters={"p": 0.2}))
+
+    both = [0.1 * p + (1 - 0.1 * p) * (0.1 * (1 - p)) ** 2 for p in (0.2, 0.5)]
+    assert mv.curve(pair("1 - p", "p"), [0.2, 0.5], "p")["unavailability"] == close(both)
+    assert mv.unavailability(pair(0.8, "uniform(0.1, 0.3)")) == close(both[0])
+    spread = mv.uncertainty(pair(0.8, "uniform(0.1, 0.3)"), 50).summary
+    least, most = (0.1 * p + (1 - 0.1 * p) * 0.08**2 for p in (0.1, 0.3))
+    assert least < spread["unavailability_p5"] < spread["unavailability_p95"] < most
+    for refused in (
+        lambda: pair(0.8, 0.5),
+        lambda: mv.unavailability(pair(0.8, "p + 0.3")),
+        lambda: mv.unavailability(pair(0.8, "p").at(parameters={"p": 0.5})),
+        lambda: mv.curve(pair(0.8, "p"), [0.2, 0.5], "p"),
+        lambda: mv.uncertainty(pair(0.8, "uniform(0.4, 0.6)"), 50),
+        lambda: mv.simulate(pair(0.8, "p + 0.3"), 50),
+    ):
+        with pytest.raises(mv.ModelError, match=r'"pair" add up to 1\.3, not 1'):
+            refused()
