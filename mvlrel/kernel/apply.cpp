@@ -25,6 +25,7 @@ Edge apply(Builder& builder, Call call, Settle settle) {
     if (builder.work >= builder.pause_at ||
         (operation.is_descending() &&
          builder.size() + operation.size() >= builder.pause_at_extent)) {
+      operation.trim();
       builder.paused = std::exchange(operation, {});
       throw Paused();
     }

@@ -54,6 +54,12 @@ class Operation {
     return layer.count;
   }
 
+  // Gives up what only a running operation needs.
+  void trim() {
+    spare_.clear();
+    release(table_);
+  }
+
   Edge finish() {
     Edge result = resolved(slots_[0]);
     slots_.clear();

@@ -50,9 +50,10 @@ class Pages {
     std::swap(capacity_, other.capacity_);
   }
 
-  // The first page starts small, since most diagrams are.
+  // The first page starts small, since most diagrams are. Its sizes pass through half a page,
+  // because a whole one is resident at once, however little of it is used.
   [[gnu::noinline]] void grow() {
-    size_t size = std::min(std::max<size_t>(32, 8 * capacity_), page_size);
+    size_t size = std::min(std::max<size_t>(page_size >> 10, 8 * capacity_), page_size);
     pages_.reserve(pages_.size() + 1);
     T* page = Metered<T>().allocate(size);
     if (capacity_ && capacity_ < page_size) {
