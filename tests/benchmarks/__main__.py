@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 
-from tests.benchmarks import budgets, logic, multistate, networks, trees
+from tests.benchmarks import budgets, logic, multistate, networks, trees, unseen
 from tests.benchmarks.harness import CORES, Missing
 
 PEERS = {"relibmss": "relibmss==0.21.*", "graphillion": "graphillion==2.1", "oxidd": "oxidd"}
@@ -16,6 +16,7 @@ PARTS = {
     "hardest": trees.run_hardest,
     "reports": trees.run_reports,
     "netlists": logic.run,
+    "unseen": unseen.run,
     "queens": logic.run_queens,
     "networks": networks.run,
     "flows": networks.run_flows,

@@ -12,8 +12,8 @@ from tests.benchmarks.harness import CORPUS, apart, comparison, need, same, show
 ISCAS = ["c432", "c499", "c880", "c1355", "c2670", "c3540", "c7552"]
 
 
-def load(name):
-    return mv.load(CORPUS / "bench" / f"{name}.bench")
+def path(name):
+    return CORPUS / "bench" / f"{name}.bench"
 
 
 class Cudd:
@@ -76,15 +76,15 @@ class Cudd:
         return result
 
 
-def cudd(name, gates):
+def cudd(file, gates):
     import dd.cudd  # noqa: F401
 
-    peer = Cudd(load(name))
+    peer = Cudd(mv.load(file))
     return timed(peer.observabilities if gates else peer.outputs)
 
 
-def ours(name, gates):
-    circuit = load(name)
+def ours(file, gates):
+    circuit = mv.load(file)
     with mv.limits("1GB"):
         return timed(
             lambda: (
@@ -105,12 +105,12 @@ def run():
     need("dd.cudd", CORPUS / "bench")
     show_ratios(
         "ISCAS-85 outputs, beside dd.cudd with sifting",
-        [compared(name, cudd, ours, name, False) for name in ISCAS],
+        [compared(name, cudd, ours, path(name), False) for name in ISCAS],
         1.5,
     )
     show_ratios(
         "Every gate's observability, beside rebuilding with dd.cudd",
-        [compared("c880", cudd, ours, "c880", True)],
+        [compared("c880", cudd, ours, path("c880"), True)],
         10,
     )
 

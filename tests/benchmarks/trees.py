@@ -28,12 +28,12 @@ SCRAM = ["scram", "--bdd", "--probability", "1", "--no-indent"]
 PATIENCE = 20
 
 
-def scram(name, *options, runs=3):
+def scram(file, *options, runs=3):
     """A run that it does not finish counts as the patience, which favours it."""
     timings = []
     while len(timings) < runs and not any(timing.seconds > 3 for timing in timings):
         start, peak = time.perf_counter(), 0
-        with subprocess.Popen([*SCRAM, *options, "-o", os.devnull, path(name)]) as child:
+        with subprocess.Popen([*SCRAM, *options, "-o", os.devnull, file]) as child:
             # The usage that `wait` reports would start from this process's own size.
             while child.poll() is None and time.perf_counter() - start < PATIENCE:
                 peak = max(peak, kilobytes("VmHWM", child.pid))
@@ -47,12 +47,31 @@ def path(name):
     return CORPUS / "aralia" / f"{name}.xml"
 
 
-def ours(name):
-    def with_importance():
-        system = mv.compile(mv.load(path(name)))
-        return mv.importance(system, "all")["birnbaum"]
+def start_up():
+    if not shutil.which("scram"):
+        raise Missing("scram is missing; install Debian's package of that name")
+    need(path("das9205"))
+    return scram(path("das9205"), "--validate", runs=9)
 
-    return timed(lambda: mv.unavailability(mv.compile(mv.load(path(name))))), timed(with_importance)
+
+def less(peer, idle):
+    return Timing(peer.seconds - idle.seconds, max(peer.megabytes - idle.megabytes, 0.1), None)
+
+
+def check_with_scram(file, answer):
+    report = ElementTree.fromstring(subprocess.check_output([*SCRAM, "-l", "1", file]))
+    same(answer, float(report.find(".//sum-of-products").get("probability")), 1e-5)
+
+
+def probability(file):
+    return timed(lambda: mv.unavailability(mv.compile(mv.load(file))))
+
+
+def ours(file):
+    def with_importance():
+        return mv.importance(mv.compile(mv.load(file)), "all")["birnbaum"]
+
+    return probability(file), timed(with_importance)
 
 
 def solved():
@@ -66,11 +85,10 @@ def solved():
 
 def run():
     rows, ratios, important, shares = solved(), [], [], []
-    if not shutil.which("scram"):
-        raise Missing("scram is missing; install Debian's package of that name")
-    idle = scram("das9205", "--validate", runs=9)
+    idle = start_up()
     for row in rows:
-        name, own = row["name"], apart(ours, row["name"])
+        name, file = row["name"], path(row["name"])
+        own = apart(ours, file)
         same(own[0].answer, float(row["top_probability"]), floor=0)
         shares.append(
             {
@@ -82,25 +100,15 @@ def run():
         )
         if float(row["scram_probability_cpu_s"]) <= 0.1:
             continue
-        report = ElementTree.fromstring(subprocess.check_output([*SCRAM, "-l", "1", path(name)]))
-        same(own[0].answer, float(report.find(".//sum-of-products").get("probability")), 1e-5)
+        check_with_scram(file, own[0].answer)
         peers = (
-            scram(name, "-l", "1"),
-            scram(name, "--importance", "1", "-l", row["scram_importance_limit_order"]),
+            scram(file, "-l", "1"),
+            scram(file, "--importance", "1", "-l", row["scram_importance_limit_order"]),
         )
         for table, peer, mine, alone in zip(
-            (ratios, important), peers, own, apart(ours, name, threads=1), strict=True
+            (ratios, important), peers, own, apart(ours, file, threads=1), strict=True
         ):
-            table.append(
-                comparison(
-                    name,
-                    Timing(
-                        peer.seconds - idle.seconds, max(peer.megabytes - idle.megabytes, 0.1), None
-                    ),
-                    mine,
-                    alone,
-                )
-            )
+            table.append(comparison(name, less(peer, idle), mine, alone))
     show_ratios("Aralia, file to probability, beside SCRAM less its start-up", ratios, 3)
     show_ratios("The same with every event's importance", important, 20)
     show_budget("All importance measures against the top probability alone", shares, 2)
@@ -108,7 +116,7 @@ def run():
 
 def hardest():
     with mv.limits("4GB"):
-        exact = timed(lambda: mv.unavailability(mv.compile(mv.load(path("das9701")))))
+        exact = probability(path("das9701"))
         bounds = timed(lambda: mv.diagram_bounds(mv.load(path("nus9601"))).summary)
     rows = []
     for name, own, low, high in (
