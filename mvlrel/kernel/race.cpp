@@ -114,7 +114,7 @@ class Race {
       auto trails = [&](const Runner& r) {
         return &r == &runner || r.attempt->history().size() < runner.attempt->history().size();
       };
-      if (runner.sifts && std::ranges::all_of(runners_, trails)) runner.handicap = 1. / 8;
+      if (runner.sifts && std::ranges::all_of(runners_, trails)) runner.handicap = 1. / 32;
     }
     std::ranges::stable_sort(runners_, {}, &Runner::priority);
     // The others must not take the memory that the best one needs. Sifting needs the least.
