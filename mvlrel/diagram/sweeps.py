@@ -1,5 +1,6 @@
 """Expectations over a diagram. `rows` holds one set of state probabilities in each row."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -53,10 +54,10 @@ class Question(NamedTuple):
         return result
 
     def mixed_differences(self, row: Floats, gain: Floats) -> Floats:
-        """For each pair of variables, the mixed difference when both change by `gain`."""
-        count = len(self.diagram._variables)
-        reserve(8 * count**2)
-        out = np.zeros((count, count))
+        """For each pair of variables in order, the mixed difference when both change by `gain`."""
+        pairs = math.comb(len(self.diagram._variables), 2)
+        reserve(8 * pairs)
+        out = np.empty(pairs)
         if _native.mixed_differences(
             self.diagram._frozen, row[None], gain, self.up, self.down, out, memory(), thread_count()
         ):

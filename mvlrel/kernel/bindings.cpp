@@ -250,7 +250,7 @@ void bind_sweeps(nb::module_& module) {
     return limited(memory, [&] {
       mixed_differences(diagram, sets_of(diagram, row, threads), gain.data(),
                         per_terminal(diagram, up), per_terminal(diagram, down),
-                        sized(out, size_t{diagram.depth()} * diagram.depth()));
+                        sized(out, size_t{diagram.depth()} * (diagram.depth() - 1) / 2));
       return budget->lost_digits.load();
     });
   });

@@ -145,7 +145,8 @@ class Mixed {
 
   void store(u32 upper, u32 lower, double value) {
     size_t i = diagram_.levels[upper].variable, j = diagram_.levels[lower].variable;
-    out_[i * diagram_.depth() + j] = out_[j * diagram_.depth() + i] = value;
+    if (i > j) std::swap(i, j);
+    out_[i * (2 * size_t{diagram_.depth()} - i - 3) / 2 + j - 1] = value;
   }
 
   void sweep_batch(u32 first, Sides<Lanes>* __restrict moved) {

@@ -71,6 +71,12 @@ def pairs_of(items: NDArray[Any]) -> NDArray[Any]:
     return pairs
 
 
+def places_of(pairs: Groups, count: int) -> Groups:
+    """Where these stand among all the pairs of `count` items."""
+    first, second = np.minimum(*pairs.T), np.maximum(*pairs.T)
+    return np.asarray(first * (2 * count - first - 3) // 2 + second - 1)
+
+
 def by_prefix(groups: Groups, length: int) -> list[tuple[list[int], slice]]:
     """Runs of groups that begin with the same `length` components."""
     changes = (

@@ -15,7 +15,7 @@ from mvlrel.exact import Floats, whole
 from mvlrel.kernel import _native
 from mvlrel.measures.dependent import Dependent, given_for
 from mvlrel.measures.given import Given, uniform
-from mvlrel.measures.groups import Groups, by_prefix, checked_order, groups_of, pairs_of
+from mvlrel.measures.groups import Groups, by_prefix, checked_order, groups_of, pairs_of, places_of
 from mvlrel.measures.importance import chosen
 from mvlrel.measures.sides import Sides, Thresholds, between, ratio
 from mvlrel.measures.wording import notes_on
@@ -49,7 +49,8 @@ def mixed_difference(given: Given, sides: Sides, groups: Groups) -> Floats:
                     groups[run, -1]
                 ]
             else:
-                term = given.question.mixed_differences(row, gain)[groups[run, -2], groups[run, -1]]
+                places = places_of(groups[run, -2:], len(layout.sizes))
+                term = given.question.mixed_differences(row, gain)[places]
             if not held:
                 result = term
                 continue
@@ -66,12 +67,13 @@ def mixed_difference(given: Given, sides: Sides, groups: Groups) -> Floats:
 def _all_pairs(given: Given, sides: Sides) -> Floats:
     """The same for every pair, without listing their members."""
     gain, reported = sides.gain[0], given.system._reported
-    matrix = given.question.mixed_differences(given.rows[0], np.where(np.isnan(gain), 0, gain))
+    values = given.question.mixed_differences(given.rows[0], np.where(np.isnan(gain), 0, gain))
     undefined = np.isnan(given.layout.sum(gain))
-    matrix[undefined] = matrix[:, undefined] = np.nan
-    if len(reported) < len(matrix):
-        matrix = matrix[np.ix_(reported, reported)]
-    return np.asarray(matrix[~np.tri(len(matrix), dtype=bool)])
+    if undefined.any():
+        values[pairs_of(undefined).any(axis=1)] = np.nan
+    if len(reported) < len(undefined):
+        return values[places_of(pairs_of(reported), len(undefined))]
+    return values
 
 
 def _conditioned(given: Dependent, sides: Sides, group: Groups) -> Floats:
@@ -267,7 +269,6 @@ def joint_importance(
 
 def _relations(values: Floats) -> NDArray[np.object_]:
     words = np.empty(len(values), object)
-    words[:] = "undefined"
     words[values > 0], words[values < 0] = "complements", "substitutes"
-    words[values == 0] = "independent"
+    words[values == 0], words[np.isnan(values)] = "independent", "undefined"
     return words
