@@ -47,15 +47,14 @@ def path(name):
     return CORPUS / "aralia" / f"{name}.xml"
 
 
-def start_up():
+def need_scram():
     if not shutil.which("scram"):
         raise Missing("scram is missing; install Debian's package of that name")
     need(path("das9205"))
-    return scram(path("das9205"), "--validate", runs=9)
 
 
-def less(peer, idle):
-    return Timing(peer.seconds - idle.seconds, max(peer.megabytes - idle.megabytes, 0.1), None)
+def start_up():
+    return scram(path("das9205"), "--validate")
 
 
 def check_with_scram(file, answer):
@@ -67,11 +66,34 @@ def probability(file):
     return timed(lambda: mv.unavailability(mv.compile(mv.load(file))))
 
 
-def ours(file):
-    def with_importance():
-        return mv.importance(mv.compile(mv.load(file)), "all")["birnbaum"]
+def importance(file):
+    return timed(lambda: mv.importance(mv.compile(mv.load(file)), "all")["birnbaum"])
 
-    return probability(file), timed(with_importance)
+
+def ours(file):
+    return probability(file), importance(file)
+
+
+def in_turns(file, work, *options):
+    """SCRAM less its start-up, ours, and ours on one thread. SCRAM's answer is whether it ended.
+
+    A slow spell of the machine outlasts a side's runs, so each takes the best of several turns.
+    """
+    turns = []
+    while len(turns) < 4 and not any(turn[1].seconds > 3 for turn in turns):
+        turns.append(
+            (
+                start_up(),
+                scram(file, *options),
+                apart(work, file),
+                apart(work, file, threads=1),
+            )
+        )
+    idle, peer, own, alone = (
+        min(side, key=lambda timing: timing.seconds) for side in zip(*turns, strict=True)
+    )
+    memory = max(peer.megabytes - idle.megabytes, 0.1)
+    return Timing(peer.seconds - idle.seconds, memory, peer.seconds < PATIENCE), own, alone
 
 
 def solved():
@@ -85,7 +107,7 @@ def solved():
 
 def run():
     rows, ratios, important, shares = solved(), [], [], []
-    idle = start_up()
+    need_scram()
     for row in rows:
         name, file = row["name"], path(row["name"])
         own = apart(ours, file)
@@ -101,14 +123,9 @@ def run():
         if float(row["scram_probability_cpu_s"]) <= 0.1:
             continue
         check_with_scram(file, own[0].answer)
-        peers = (
-            scram(file, "-l", "1"),
-            scram(file, "--importance", "1", "-l", row["scram_importance_limit_order"]),
-        )
-        for table, peer, mine, alone in zip(
-            (ratios, important), peers, own, apart(ours, file, threads=1), strict=True
-        ):
-            table.append(comparison(name, less(peer, idle), mine, alone))
+        listing = "--importance", "1", "-l", row["scram_importance_limit_order"]
+        ratios.append(comparison(name, *in_turns(file, probability, "-l", "1")))
+        important.append(comparison(name, *in_turns(file, importance, *listing)))
     show_ratios("Aralia, file to probability, beside SCRAM less its start-up", ratios, 3)
     show_ratios("The same with every event's importance", important, 20)
     show_budget("All importance measures against the top probability alone", shares, 2)

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from tests.benchmarks import generated, logic, trees
-from tests.benchmarks.harness import apart, comparison, need, show_ratios
+from tests.benchmarks.harness import comparison, need, show_ratios
 
 SEEDS = (1, 2, 3)
 
@@ -37,15 +37,15 @@ def written(cases, ending):
 
 def run():
     need("dd.cudd")
-    idle, rows = trees.start_up(), []
+    trees.need_scram()
+    rows = []
     for case, file in written(fault_trees(), ".xml"):
-        peer = trees.scram(file, "-l", "1")
-        own, alone = apart(trees.probability, file), apart(trees.probability, file, threads=1)
-        if peer.seconds < trees.PATIENCE:
+        peer, own, alone = trees.in_turns(file, trees.probability, "-l", "1")
+        if peer.answer:
             trees.check_with_scram(file, own.answer)
         else:
             case += " (SCRAM gave no answer)"
-        rows.append(comparison(case, trees.less(peer, idle), own, alone))
+        rows.append(comparison(case, peer, own, alone))
     show_ratios("Generated trees, beside SCRAM less its start-up", rows, None)
     rows = [
         logic.compared(case, logic.cudd, logic.ours, file, False)
