@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNEL := $(wildcard mvlrel/kernel/*.cpp mvlrel/kernel/*.hpp)
+KERNEL := $(wildcard mvlrel/kernel/*/*.cpp mvlrel/kernel/*/*.hpp)
 
-.PHONY: demo test lint format sanitize bench gallery fuzz
+.PHONY: demo test lint format stub sanitize bench gallery fuzz
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -32,6 +32,10 @@ format: .venv/installed
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(KERNEL)
+
+# The stub is committed, so that type checking needs no build. Run this after changing a binding.
+stub: .venv/installed
+	$(BIN)/python -m tests.kernel.stub
 
 sanitize: .venv/installed
 	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/sanitized . --config-settings cmake.define.MVLREL_SANITIZE=ON

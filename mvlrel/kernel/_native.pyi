@@ -1,133 +1,146 @@
-"""The kernel's interface. The header of the same name as a function's family explains it."""
+# Generated from bindings/ by `make stub`. Do not edit.
+# ruff: noqa
+# fmt: off
+"""
+The loops over nodes, in C++. `make stub` generates this module's stub.
+"""
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import Annotated
 
-import numpy as np
+import numpy
 from numpy.typing import NDArray
 
-_Floats: TypeAlias = NDArray[np.float64]
-_Ints: TypeAlias = Sequence[int]
-_Arcs: TypeAlias = Sequence[tuple[int, int]]
+
+def progress() -> float:
+    """The share of the current step that is done."""
+
+def report_progress(done: int, total: int) -> None:
+    """Sets that share."""
 
 class Frozen:
+    """A finished diagram: immutable arrays in level order."""
+
     @property
-    def terminals(self) -> list[int]: ...
+    def terminals(self) -> list[int]:
+        """The label of each terminal."""
+
     @property
-    def roots(self) -> list[int]: ...
+    def roots(self) -> list[int]:
+        """The node at which each function starts."""
+
     @property
-    def size(self) -> int: ...
+    def size(self) -> int:
+        """The number of nodes, terminals included."""
+
     @property
     def levels(self) -> list[tuple[int, int, int]]:
         """Each level's variable, arity and width, top first."""
+
     @property
-    def children(self) -> NDArray[np.uint32]: ...
+    def children(self) -> Annotated[NDArray[numpy.uint32], dict(shape=(None,), writable=False)]:
+        """Every node's children, deepest level first."""
 
-def progress() -> float: ...
-def report_progress(done: int, total: int, /) -> None: ...
-def build(
-    arities: _Ints,
-    code: _Ints,
-    roots: _Ints,
-    diagrams: Sequence[Frozen],
-    rounded: Sequence[float],
-    exact: Callable[[int, int, int], tuple[int, float]],
-    order: _Ints,
-    memory: int,
-    threads: int,
-    /,
-) -> Frozen: ...
-def enclose(
-    arities: _Ints, code: _Ints, root: int, row: _Floats, memory: int, /
-) -> list[float]: ...
-def tabulate(arities: _Ints, labels: _Ints, memory: int, /) -> Frozen: ...
-def sum_reaches(weights: Sequence[_Ints], bound: int, memory: int, /) -> Frozen: ...
-def sum_totals(weights: Sequence[_Ints], memory: int, /) -> tuple[Frozen, list[int]]: ...
-def windows_reach(weights: Sequence[_Ints], width: int, bound: int, memory: int, /) -> Frozen: ...
-def expect(
-    diagram: Frozen,
-    rows: _Floats,
-    weights: _Floats,
-    out: _Floats,
-    memory: int,
-    threads: int,
-    tolerance: float,
-    /,
-) -> None: ...
-def distribute(
-    diagram: Frozen, rows: _Floats, out: _Floats, memory: int, threads: int, /
-) -> None: ...
-def condition(
-    diagram: Frozen,
-    rows: _Floats,
-    up: _Floats,
-    down: _Floats,
-    totals: _Floats,
-    steps: _Floats,
-    given: _Floats,
-    memory: int,
-    threads: int,
-    /,
-) -> bool:
-    """Whether digits were lost that it could not afford to win back."""
+    def __getstate__(self) -> tuple[list[tuple[int, int, int]], list[int], list[int], bytes]: ...
 
-def running_sums(
-    sizes: NDArray[np.int64], rows: _Floats, backwards: bool, inclusive: bool, out: _Floats
-) -> None: ...
-def mixed_differences(
-    diagram: Frozen,
-    row: _Floats,
-    gain: _Floats,
-    up: _Floats,
-    down: _Floats,
-    out: _Floats,
-    memory: int,
-    threads: int,
-    /,
-) -> bool:
-    """Whether digits were lost that it could not afford to win back."""
+    def __setstate__(self, state: tuple[Sequence[tuple[int, int, int]], Sequence[int], Sequence[int], bytes]) -> None: ...
 
-def count(diagram: Frozen, weights: _Ints, memory: int, /) -> int: ...
-def count_changes(
-    diagram: Frozen,
-    changes: Sequence[tuple[int, int, bool]],
-    start: int,
-    weights: _Ints,
-    memory: int,
-    /,
-) -> list[int]: ...
-def order_nodes(nodes: int, edges: _Arcs, memory: int, /) -> list[int]: ...
-def connected(
-    nodes: int, steps: Sequence[_Arcs], terminals: _Ints, two_way: bool, memory: int, /
-) -> Frozen: ...
-def maximum_flow(
-    nodes: int,
-    steps: Sequence[_Arcs],
-    capacities: Sequence[_Ints],
-    source: int,
-    sink: int,
-    demand: int,
-    memory: int,
-    /,
-) -> tuple[Frozen, list[int]]: ...
-def minimal_solutions(
-    diagram: Frozen, target: int, reverse: bool, monotone: bool, memory: int, /
-) -> Frozen: ...
-def falling_steps(diagram: Frozen, ranks: _Ints, memory: int, /) -> list[int]: ...
-def step_changes(diagram: Frozen, row: _Floats, out: _Floats, memory: int, /) -> None: ...
+def build(arities: Sequence[int], code: Sequence[int], roots: Sequence[int], diagrams: Sequence[Frozen], rounded: Sequence[float], exact: Callable[[int, int, int], tuple[int, float]], order: Sequence[int], memory: int, threads: int) -> Frozen:
+    """
+    The diagram of a gate program, under `order` or, if that is empty, one of its own choosing.
+    """
+
+def bound_probability(arities: Sequence[int], code: Sequence[int], root: int, row: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], memory: int) -> list[float]:
+    """
+    The probabilities of false, of true and of undecided, from a diagram truncated to fit.
+    """
+
+enclose = bound_probability
+
+def tabulate(arities: Sequence[int], labels: Sequence[int], memory: int) -> Frozen:
+    """The diagram of a truth table, in which the last variable runs fastest."""
+
+def sum_reaches(weights: Sequence[Sequence[int]], bound: int, memory: int) -> Frozen:
+    """
+    Label 1 where the sum of one weight from each variable is at least `bound`.
+    """
+
+def sum_totals(weights: Sequence[Sequence[int]], memory: int) -> tuple[Frozen, list[int]]:
+    """The diagram of the sum, and the total that each label stands for."""
+
+def windows_reach(weights: Sequence[Sequence[int]], width: int, bound: int, memory: int) -> Frozen:
+    """Label 1 where every `width` neighbours sum to at least `bound`."""
+
+def order_nodes(nodes: int, edges: Sequence[tuple[int, int]], memory: int) -> list[int]:
+    """An order of the nodes that keeps the frontier small."""
+
+def connected(nodes: int, steps: Sequence[Sequence[tuple[int, int]]], terminals: Sequence[int], two_way: bool, memory: int) -> Frozen:
+    """Label 1 where the first terminal reaches all the others."""
+
+def maximum_flow(nodes: int, steps: Sequence[Sequence[tuple[int, int]]], capacities: Sequence[Sequence[int]], source: int, sink: int, demand: int, memory: int) -> tuple[Frozen, list[int]]:
+    """
+    Label 1 where the flow meets the demand; if that is negative, labels index the flows.
+    """
+
+def expect(diagram: Frozen, rows: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], weights: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int, tolerance: float) -> None:
+    """Fills out[row, root] with the mean of the terminals' weights."""
+
+def distribute(diagram: Frozen, rows: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int) -> None:
+    """Fills out[row, terminal] with the probability of ending there."""
+
+def condition(diagram: Frozen, rows: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], up: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], down: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], totals: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], steps: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], given: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int) -> bool:
+    """
+    Fills in the means given each state of each variable, and says whether digits were lost.
+    """
+
+def running_sums(sizes: Annotated[NDArray[numpy.int64], dict(order='C', device='cpu', writable=False)], rows: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], backwards: bool, inclusive: bool, out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')]) -> None:
+    """Cumulative sums along each row, starting again at each variable."""
+
+def mixed_differences(diagram: Frozen, row: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], gain: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], up: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], down: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int) -> bool:
+    """
+    Fills in the mixed difference of each pair of variables, and says whether digits were lost.
+    """
+
+def minimal_solutions(diagram: Frozen, target: int, reverse: bool, monotone: bool, memory: int) -> Frozen:
+    """
+    The least (or greatest) vectors that end in `target`, as a zero-suppressed diagram.
+    """
+
+def falling_steps(diagram: Frozen, ranks: Sequence[int], memory: int) -> list[int]:
+    """
+    For each state, whether a step up into it can lower the rank of the terminal reached.
+    """
+
+def step_changes(diagram: Frozen, row: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int) -> None:
+    """
+    Fills out[root, state] with the probability that a step up into the state changes the root.
+    """
+
+def count(diagram: Frozen, weights: Sequence[int], memory: int) -> int:
+    """The sum of the terminals' weights over all assignments."""
+
+def count_changes(diagram: Frozen, changes: Sequence[tuple[int, int, bool]], start: int, weights: Sequence[int], memory: int) -> list[int]:
+    """
+    For each variable, the weighted count of the vectors that its change takes out of `start`.
+    """
 
 class Elimination:
-    @property
-    def stopped_at(self) -> int: ...
-    def stationary(self, out: _Floats, /) -> None: ...
-    def solve_left(self, vector: _Floats, /) -> None: ...
-    def solve_right(self, vector: _Floats, /) -> None: ...
+    """The factors of a generator matrix Q."""
 
-def eliminate(
-    states: int,
-    sources: NDArray[np.int64],
-    targets: NDArray[np.int64],
-    rates: _Floats,
-    memory: int,
-    /,
-) -> Elimination: ...
+    @property
+    def stopped_at(self) -> int:
+        """The last state that was eliminated."""
+
+    def stationary(self, out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')]) -> None:
+        """Solves x Q = 0, in some scale."""
+
+    def solve_left(self, vector: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')]) -> None:
+        """Solves -x Q = b in place."""
+
+    def solve_right(self, vector: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')]) -> None:
+        """Solves -Q x = b in place."""
+
+def eliminate(states: int, sources: Annotated[NDArray[numpy.int64], dict(order='C', device='cpu', writable=False)], targets: Annotated[NDArray[numpy.int64], dict(order='C', device='cpu', writable=False)], rates: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], memory: int) -> Elimination:
+    """
+    Factors a generator by the elimination of Grassmann, Taksar and Heyman.
+    """

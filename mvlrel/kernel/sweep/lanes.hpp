@@ -1,0 +1,156 @@
+// The passes that every sweep is made of, for one set of probabilities or eight at once.
+#pragma once
+
+#include <bit>
+#include <cmath>
+#include <type_traits>
+
+#include "store/frozen.hpp"
+
+namespace mvl {
+
+using Lanes = double __attribute__((vector_size(64)));
+
+template <class V>
+inline constexpr size_t lane_count = sizeof(V) / sizeof(double);
+
+template <class V>
+double lane(const V& value, size_t i) {
+  if constexpr (lane_count<V> == 1) {
+    return value;
+  } else {
+    return value[i];
+  }
+}
+
+// One build serves every processor: `work` is compiled once for each instruction set.
+#if defined(__x86_64__)
+template <class Work>
+[[gnu::target("avx512f"), gnu::flatten]] void run_avx512(Work& work) {
+  work();
+}
+
+template <class Work>
+[[gnu::target("avx2"), gnu::flatten]] void run_avx2(Work& work) {
+  work();
+}
+#endif
+
+template <class V, class Work>
+void vectorised(Work work) {
+#if defined(__x86_64__)
+  if constexpr (lane_count<V> > 1) {
+    if (__builtin_cpu_supports("avx512f")) return run_avx512(work);
+    if (__builtin_cpu_supports("avx2")) return run_avx2(work);
+  }
+#endif
+  work();
+}
+
+// Calls `body` with the arity as a constant where it is small, so that its loops unroll.
+template <class Body>
+void with_arity(u32 arity, Body body) {
+  switch (arity) {
+    case 2:
+      return body(std::integral_constant<u32, 2>());
+    case 3:
+      return body(std::integral_constant<u32, 3>());
+    case 4:
+      return body(std::integral_constant<u32, 4>());
+    case 5:
+      return body(std::integral_constant<u32, 5>());
+    default:
+      return body(arity);
+  }
+}
+
+// Room that a pass overwrites before it reads, so it is not cleared first.
+template <class T>
+class Scratch {
+ public:
+  explicit Scratch(size_t count) : count_(count), data_(Metered<T>().allocate(count)) {}
+  Scratch(const Scratch&) = delete;
+  ~Scratch() { Metered<T>().deallocate(data_, count_); }
+  T& operator[](size_t i) const { return data_[i]; }
+  T* data() const { return data_; }
+
+ private:
+  size_t count_;
+  T* data_;
+};
+
+// A quantity and its complement, each summed on its own so that the small one keeps its digits.
+template <class V>
+struct Sides {
+  V up, down;
+  Sides operator*(const V& factor) const { return {up * factor, down * factor}; }
+  Sides operator-(const Sides& other) const { return {up - other.up, down - other.down}; }
+  void operator+=(const Sides& other) { up += other.up, down += other.down; }
+};
+
+// For one set, the two sides share a register. Compilers do not find that by themselves.
+using BothSides = double __attribute__((vector_size(16)));
+
+template <>
+inline Sides<double> Sides<double>::operator*(const double& factor) const {
+  return std::bit_cast<Sides>(std::bit_cast<BothSides>(*this) * factor);
+}
+
+template <>
+inline Sides<double> Sides<double>::operator-(const Sides& other) const {
+  return std::bit_cast<Sides>(std::bit_cast<BothSides>(*this) - std::bit_cast<BothSides>(other));
+}
+
+template <>
+inline void Sides<double>::operator+=(const Sides& other) {
+  *this = std::bit_cast<Sides>(std::bit_cast<BothSides>(*this) + std::bit_cast<BothSides>(other));
+}
+
+// How far `b` is above `a`, on the side where less cancels. `scale` is the size of that side.
+template <class V>
+V rise(const Sides<V>& a, const Sides<V>& b, V& scale) {
+  V up = a.up + b.up, down = a.down + b.down;
+  scale = up < down ? up : down;
+  return up < down ? b.up - a.up : a.down - b.down;
+}
+
+// Fills in each node's expectation, given the terminals'.
+template <class V, class T>
+void pass_up(const Frozen& diagram, const V* __restrict probabilities, T* __restrict values) {
+  Pulse pulse;
+  for (size_t l = diagram.levels.size(); l--;) {
+    const Frozen::Level& level = diagram.levels[l];
+    const V* p = probabilities + level.state;
+    const u32* child = diagram.children.data() + level.edge;
+    with_arity(level.arity, [&](auto arity) {
+      for (u32 node = level.first, end = level.end(); node < end; ++node, child += arity) {
+        T sum = values[child[0]] * p[0];
+        for (u32 s = 1; s < arity; ++s) sum += values[child[s]] * p[s];
+        values[node] = sum;
+      }
+    });
+    pulse(level.width);
+  }
+}
+
+// Fills in the probability of passing through each node.
+template <class V>
+void pass_down(const Frozen& diagram, const V* __restrict probabilities, V* __restrict reach,
+               size_t root = 0) {
+  std::fill_n(reach, diagram.size, V{});
+  reach[diagram.roots[root]] += 1;
+  Pulse pulse;
+  for (const Frozen::Level& level : diagram.levels) {
+    const V* p = probabilities + level.state;
+    const u32* child = diagram.children.data() + level.edge;
+    with_arity(level.arity, [&](auto arity) {
+      for (u32 node = level.first, end = level.end(); node < end; ++node, child += arity) {
+        V here = reach[node];
+        for (u32 s = 0; s < arity; ++s) reach[child[s]] += here * p[s];
+      }
+    });
+    pulse(level.width);
+  }
+}
+
+}  // namespace mvl
