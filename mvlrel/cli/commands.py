@@ -10,6 +10,7 @@ from mvlrel.cli.request import Request
 from mvlrel.compiler.system import System
 from mvlrel.errors import ModelError
 from mvlrel.measures.wording import notes_on
+from mvlrel.model.model import origin_of
 from mvlrel.table import Table
 
 
@@ -80,7 +81,7 @@ def restrict(r: Request) -> Table:
 
 def _events_held(system: System) -> list[str]:
     """In a tree's file an event is 1 when it occurs, and in a condition 0, so it is spelt out."""
-    if system.model._top is None or system._kept is None:
+    if origin_of(system.model).top_event is None or system._kept is None:
         return []
     kept = {
         part.name: system._kept[system._layout.span(i)] for i, part in enumerate(system.components)
@@ -133,7 +134,7 @@ def importance(r: Request) -> Table:
         r.refuse(("measure", "ranks"), "does not apply with --by-tag, which has its own measures")
         return mv.group_importance(r.system, thresholds=dict(r.threshold))
     risk = ",risk_fussell_vesely,risk_achievement_worth,risk_reduction_worth,criticality,diagnostic"
-    measures = r.measure or "birnbaum" + risk * (r.system.model._top is not None)
+    measures = r.measure or "birnbaum" + risk * (origin_of(r.system.model).top_event is not None)
     table = mv.importance(r.system, measures, thresholds=dict(r.threshold), ranks=r.ranks)
     return table.sort(list(table.columns)[1])
 

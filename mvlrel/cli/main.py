@@ -12,9 +12,11 @@ from mvlrel.cli import options, output
 from mvlrel.cli.commands import COMMANDS, Command
 from mvlrel.cli.progress import progress
 from mvlrel.cli.request import Request
+from mvlrel.cli.wording import in_flags
 from mvlrel.errors import Error, LimitError, Notice, listed, unknown
 from mvlrel.formats.text import files_read, recording_files
 from mvlrel.kernel.limits import limits
+from mvlrel.table import Table
 from mvlrel.table.display import cell
 
 DONE, DISAGREES, BAD_INPUT, LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
@@ -92,7 +94,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"mvlrel: {kind}: {cell(str(message))}", file=sys.stderr)
+    print(f"mvlrel: {kind}: {cell(in_flags(str(message)))}", file=sys.stderr)
 
 
 def _perform(request: Request) -> int:
@@ -111,6 +113,8 @@ def _perform(request: Request) -> int:
                 [request.output, plot],
             )
             result = command.run(request)
+            if isinstance(result, Table):
+                result.notes = [in_flags(note) for note in result.notes]
             if plot:
                 output.plot(result, command.plot, request)
         output.deliver(result, request)

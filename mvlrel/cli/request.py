@@ -15,7 +15,7 @@ from mvlrel.exact import exact
 from mvlrel.formats.files import TABLES, ending, load
 from mvlrel.formats.options import Options
 from mvlrel.model.demand import DemandLike, DemandProfile
-from mvlrel.model.model import Model, with_settings
+from mvlrel.model.model import Model, origin_of, with_settings
 
 _FAULTS = ("gate_error", "stuck_at")
 _NETLIST_ONLY = (*_FAULTS, "faulty", "outputs", "topological", "input")
@@ -43,7 +43,7 @@ class Request:
         else:
             self.refuse(_NETLIST_ONLY, "applies only to a netlist")
         if isinstance(loaded, Model):
-            if loaded._top is not None and self.demand != "1":
+            if origin_of(loaded).top_event is not None and self.demand != "1":
                 self.refuse(("demand",), "does not apply to a fault tree")
             return prepare(
                 with_settings(loaded, self._demand(), self.time, dict(self.set)),
@@ -91,7 +91,7 @@ class Request:
     def _demand(self) -> DemandLike:
         text: str | None = self.demand
         if text is not None and ending(text) in TABLES:
-            from mvlrel.formats.tables import read_demand
+            from mvlrel.formats.tables.components import read_demand
 
             return read_demand(Path(text))
         if text is None or not {",", ":"} & set(text):

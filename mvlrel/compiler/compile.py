@@ -10,8 +10,8 @@ from mvlrel.kernel.limits import parse_size
 from mvlrel.model.checks import as_list
 from mvlrel.model.collector import collector_paused
 from mvlrel.model.demand import DemandLike
-from mvlrel.model.expression import Expression
 from mvlrel.model.model import Model, with_settings
+from mvlrel.model.structure.expression import Expression
 
 _REMEDIES = {
     "Circuit": "make its gates unreliable (--gate-error or --stuck-at, `unreliable` in Python), or pick one output (--top, `output` in Python)",

@@ -10,9 +10,9 @@ from mvlrel.errors import ModelError, refuse_given, unknown
 from mvlrel.exact import Number
 from mvlrel.model.checks import as_mapping
 from mvlrel.model.component import Component
-from mvlrel.model.expansion import by_state
-from mvlrel.model.expression import Expression, operand
 from mvlrel.model.model import Model
+from mvlrel.model.structure.combinators import by_state
+from mvlrel.model.structure.expression import Expression, operand
 
 
 def _is_manager(manager: Any) -> bool:

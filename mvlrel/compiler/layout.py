@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from mvlrel.errors import unknown
 from mvlrel.exact import Floats
 from mvlrel.kernel import _native
-from mvlrel.model.component import Component, name_of
+from mvlrel.model.component import Component, exact_values, name_of, threshold_of
 
 
 class Layout:
     def __init__(self, components: Sequence[Component]) -> None:
         self.components = components
-        self.sizes = np.array([len(component._data) for component in components], np.int64)
+        self.sizes = np.array([len(exact_values(component)) for component in components], np.int64)
         self.starts = np.cumsum(self.sizes) - self.sizes
         self.total = int(self.sizes.sum())
 
@@ -30,7 +30,7 @@ class Layout:
 
     @cached_property
     def thresholds(self) -> NDArray[np.int64]:
-        return np.array([component._threshold for component in self.components], np.int64)
+        return np.array([threshold_of(component) for component in self.components], np.int64)
 
     @cached_property
     def owner(self) -> NDArray[np.int64]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from mvlrel.exact import Exact
 from mvlrel.model.component import Component
-from mvlrel.model.expression import Expression, walk
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.node import walk
 
 
 class Linear(NamedTuple):
@@ -15,8 +16,8 @@ class Linear(NamedTuple):
 
 def linear_arguments(node: Expression) -> Sequence[Expression]:
     """The node's arguments if it is linear in them, and otherwise none."""
-    scales = node._op == "product" and any(arg._op == "constant" for arg in node._args)
-    return node._args if scales or node._op in ("sum", "negative", "block") else ()
+    scales = node.op == "product" and any(arg.op == "constant" for arg in node.args)
+    return node.args if scales or node.op in ("sum", "negative", "block") else ()
 
 
 def linear(root: Expression) -> Linear:
@@ -24,19 +25,19 @@ def linear(root: Expression) -> Linear:
     factors: dict[int, Exact] = {id(root): 1}
     for node in reversed(nodes):
         factor, args = factors.get(id(node), 0), linear_arguments(node)
-        if args and node._op == "product":
-            scale, scaled = args if args[0]._op == "constant" else reversed(args)
-            factor, args = factor * scale._data, [scaled]
+        if args and node.op == "product":
+            scale, scaled = args if args[0].op == "constant" else reversed(args)
+            factor, args = factor * scale.data, [scaled]
         for arg in args:
             factors[id(arg)] = factors.get(id(arg), 0) + (
-                -factor if node._op == "negative" else factor
+                -factor if node.op == "negative" else factor
             )
     terms: dict[int | str, tuple[Expression, Exact]] = {}
     constant: Exact = 0
     for node in nodes:
         factor = factors.get(id(node), 0)
-        if node._op == "constant":
-            constant += factor * node._data
+        if node.op == "constant":
+            constant += factor * node.data
         elif not linear_arguments(node):
             key = node.name if isinstance(node, Component) else id(node)
             terms[key] = node, factor + terms.get(key, (node, 0))[1]

@@ -12,9 +12,9 @@ from mvlrel.diagram import program as gates
 from mvlrel.diagram import sums
 from mvlrel.diagram.program import FALSE, TRUE, Program, Wire
 from mvlrel.exact import Exact
-from mvlrel.model.component import Component
-from mvlrel.model.expression import Expression
-from mvlrel.model.values import Values
+from mvlrel.model.component import Component, exact_values
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.values import Values
 
 
 class Bound:
@@ -43,7 +43,7 @@ class Lowering:
         definitions: Mapping[str, Expression],
     ) -> None:
         self.rules, self.definitions = rules, definitions
-        self.variables = {component.name: len(component._data) for component in variables}
+        self.variables = {component.name: len(exact_values(component)) for component in variables}
         self.index = {name: index for index, name in enumerate(self.variables)}
         self.order = [self.index[name] for name in order]
         self.levels = {name: level for level, name in enumerate(order)}
@@ -71,19 +71,19 @@ class Lowering:
         while True:
             for node in nodes:
                 own = asked
-                if node._binary and own is not true:
+                if node.is_binary and own is not true:
                     if own is not value and own.by_zero == own.by_one:
                         done.append(TRUE if own.by_zero else FALSE)
                         continue
                     own = true
                 wire = own.wires.get(node)
                 if wire is None:
-                    if node._args or (wire := self._leaf(node, own)) is None:
+                    if node.args or (wire := self._leaf(node, own)) is None:
                         # Most gates are plain, and a generator would cost more than they do.
-                        is_plain = own is not value and node._op in plain
-                        steps = None if is_plain else self.rules[node._op](self, node, own)
+                        is_plain = own is not value and node.op in plain
+                        steps = None if is_plain else self.rules[node.op](self, node, own)
                         stack.append((steps, node, own, nodes, asked, done))
-                        wanted, asked = (node._args, own) if steps is None else next(steps)
+                        wanted, asked = (node.args, own) if steps is None else next(steps)
                         nodes, done = iter(wanted), []
                         break
                     own.wires[node] = wire
@@ -92,7 +92,7 @@ class Lowering:
                 if not stack:
                     return done
                 if (steps := stack[-1][0]) is None:
-                    wire = plain[stack[-1][1]._op](done)
+                    wire = plain[stack[-1][1].op](done)
                 else:
                     try:
                         wanted, asked = steps.send(done)
@@ -106,14 +106,14 @@ class Lowering:
 
     def _leaf(self, node: Expression, question: Bound) -> Wire | None:
         if not isinstance(node, Component):
-            return self.answer(node._data, question)
+            return self.answer(node.data, question)
         if node.name in self.definitions:
             return None
-        literal = question.literals.get(node._data)
+        literal = question.literals.get(node.data)
         if literal is None:
-            numbers = node._data if question is self.value else map(question.is_met, node._data)
+            numbers = node.data if question is self.value else map(question.is_met, node.data)
             labels = [self.program.label(number) for number in numbers]
-            literal = question.literals[node._data] = self.program.literal(labels)
+            literal = question.literals[node.data] = self.program.literal(labels)
         return literal(self.index[node.name])
 
     def answer(self, value: Exact, question: Bound) -> Wire:

@@ -7,7 +7,7 @@ from mvlrel.errors import LimitError
 from mvlrel.exact import Exact
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory
-from mvlrel.model.network import Network
+from mvlrel.model.networks.network import Network
 
 Arcs = list[tuple[int, int]]
 

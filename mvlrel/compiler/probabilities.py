@@ -9,14 +9,14 @@ from mvlrel.errors import ModelError
 from mvlrel.exact import Floats
 from mvlrel.kernel.limits import reserve
 from mvlrel.model.checks import TOLERANCE
-from mvlrel.model.component import Component
-from mvlrel.model.laws import Law
-from mvlrel.model.scenario import Scenario
+from mvlrel.model.component import Component, law_of
+from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.scenario import Scenario
 
 
 def entries_of(component: Component, scenario: Scenario) -> list[Any]:
     """An entry for each state: a number, an array over the scenario's cases, or a jet."""
-    law = component._law
+    law = law_of(component)
     if not isinstance(law, Law):
         return list(component.probabilities or ())
     try:
@@ -34,16 +34,16 @@ def entries_of(component: Component, scenario: Scenario) -> list[Any]:
 
 def rows_in(layout: Layout, scenario: Scenario) -> Floats:
     reserve(16 * scenario.size * layout.total)
-    fixed = [p for own in layout.components for p in own.probabilities or (0.0,) * len(own._data)]
+    fixed = [p for own in layout.components for p in own.probabilities or (0.0,) * len(own.data)]
     by_state = np.repeat(np.array(fixed, float)[:, None], scenario.size, axis=1)
     for index, component in enumerate(layout.components):
-        if isinstance(component._law, Law):
+        if isinstance(law := law_of(component), Law):
             own = by_state[layout.span(index)]
             for state, entry in enumerate(entries_of(component, scenario)):
                 own[state] = entry
             total = own.sum(axis=0)
             if not (own.min() >= 0 and abs(total - 1).max() <= TOLERANCE):
-                _refuse(component._law, own, scenario)
+                _refuse(law, own, scenario)
             own /= total
     return np.ascontiguousarray(by_state.T)
 

@@ -2,9 +2,9 @@
 
 import heapq
 
-from mvlrel.model.circuit import Circuit
-from mvlrel.model.expression import Expression, operand
-from mvlrel.model.structures import parallel
+from mvlrel.model.circuits.circuit import Circuit, logic_of
+from mvlrel.model.structure.combinators import parallel
+from mvlrel.model.structure.expression import Expression, operand
 
 
 class Propagation:
@@ -13,9 +13,9 @@ class Propagation:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit, self.outputs = circuit, set(circuit.outputs)
-        self.rank = {gate: rank for rank, gate in enumerate(circuit._order)}
-        self.fanout: dict[str, list[int]] = {signal: [] for signal in circuit._signals}
-        for gate, fanin in circuit._fanin.items():
+        self.rank = {gate: rank for rank, gate in enumerate(logic_of(circuit).order)}
+        self.fanout: dict[str, list[int]] = {signal: [] for signal in logic_of(circuit).signals}
+        for gate, fanin in logic_of(circuit).fanin.items():
             for signal in fanin:
                 self.fanout[signal].append(self.rank[gate])
         self.observed: dict[str, Expression] = {}
@@ -26,7 +26,7 @@ class Propagation:
         With two, the cases exclude each other, and their sum is the observability. Gates must be
         asked for from the outputs backwards.
         """
-        value = self.circuit._signals[gate]
+        value = logic_of(self.circuit).signals[gate]
         if self.circuit.radix > 2:
             stuck = [self._reaches(gate, operand(wrong)) for wrong in range(self.circuit.radix)]
             return [*stuck, parallel(stuck)]
@@ -39,15 +39,17 @@ class Propagation:
         circuit, changed = self.circuit, {gate: wrong}
         waiting, queued = sorted(self.fanout[gate]), set(self.fanout[gate])
         if gate in self.outputs:
-            return circuit._differ(wrong, circuit._signals[gate])
+            return logic_of(circuit).differ(wrong, logic_of(circuit).signals[gate])
         ends = []
         while waiting:
-            name = circuit._order[heapq.heappop(waiting)]
-            changed[name] = circuit._drive(
+            name = logic_of(circuit).order[heapq.heappop(waiting)]
+            changed[name] = logic_of(circuit).drive(
                 name,
-                lambda signal: changed[signal] if signal in changed else circuit._signals[signal],
+                lambda signal: (
+                    changed[signal] if signal in changed else logic_of(circuit).signals[signal]
+                ),
             )
-            differs = circuit._differ(changed[name], circuit._signals[name])
+            differs = logic_of(circuit).differ(changed[name], logic_of(circuit).signals[name])
             if not waiting and name in self.observed:
                 ends.append(differs & self.observed[name])
                 break

@@ -13,12 +13,13 @@ from mvlrel.diagram.program import FALSE
 from mvlrel.exact import Exact, Floats, exact
 from mvlrel.model.collector import collector_paused
 from mvlrel.model.component import Component, name_of
-from mvlrel.model.expression import Expression, walk
-from mvlrel.model.structures import series, total
+from mvlrel.model.structure.combinators import series, total
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.node import walk
 
 
 def _block(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    return (yield node._args, question)[0]
+    return (yield node.args, question)[0]
 
 
 def _dependent(lowering: Lowering, node: Expression, question: Bound) -> Steps:
@@ -26,51 +27,51 @@ def _dependent(lowering: Lowering, node: Expression, question: Bound) -> Steps:
 
 
 def _network(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    order = networks.argument_order(node._data)
-    args = [node._args[index] for index in order]
-    if node._data.is_flow:
+    order = networks.argument_order(node.data)
+    args = [node.args[index] for index in order]
+    if node.data.is_flow:
         demand = None if question is lowering.value else question.value
         flows = networks.flow(
-            node._data, order, [*map(lowering.values.of, args)], demand, question.strict
+            node.data, order, [*map(lowering.values.of, args)], demand, question.strict
         )
         return (yield from lowering.compose(flows, args, lowering.value))
     wires = yield args, question
-    built = networks.connectivity(node._data, order)
+    built = networks.connectivity(node.data, order)
     return lowering.program.compose(built[0], wires, built[1]) if built else FALSE
 
 
 def _xor(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    return lowering.program.gate(gates.PARITY, (yield node._args, question))
+    return lowering.program.gate(gates.PARITY, (yield node.args, question))
 
 
 def _extreme(lowering: Lowering, node: Expression, question: Bound) -> Steps:
     """Only for values: against a bound, the lowering makes these plain gates by itself."""
-    op = gates.MINIMUM if node._op == "min" else gates.MAXIMUM
-    return lowering.program.gate(op, (yield node._args, question))
+    op = gates.MINIMUM if node.op == "min" else gates.MAXIMUM
+    return lowering.program.gate(op, (yield node.args, question))
 
 
 def _if_else(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    [condition] = yield node._args[:1], lowering.true
-    return lowering.program.choose(condition, *(yield node._args[1:], question))
+    [condition] = yield node.args[:1], lowering.true
+    return lowering.program.choose(condition, *(yield node.args[1:], question))
 
 
 def _k_out_of_n(lowering: Lowering, node: Expression, question: Bound) -> Steps:
     if question is lowering.value:
         return (yield from lowering.by_levels(node))
-    return lowering.program.at_least(node._data, (yield node._args, question))
+    return lowering.program.at_least(node.data, (yield node.args, question))
 
 
 def _consecutive(lowering: Lowering, node: Expression, question: Bound) -> Steps:
     if question is lowering.value:
         return (yield from lowering.by_levels(node))
-    wires = yield node._args, question
-    built = sums.windows_reach([[0, 1]] * len(wires), node._data, 1)
+    wires = yield node.args, question
+    built = sums.windows_reach([[0, 1]] * len(wires), node.data, 1)
     assert built
     return lowering.program.compose(built[0], wires, built[1])
 
 
 def _sliding_window(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    (width, demand), args = node._data, node._args
+    (width, demand), args = node.data, node.args
     if built := sums.windows_reach([lowering.values.of(arg) for arg in args], width, demand):
         return (yield from lowering.compose(built, args, question))
     windows = [total(args[i : i + width]) >= demand for i in range(len(args) - width + 1)]
@@ -78,16 +79,16 @@ def _sliding_window(lowering: Lowering, node: Expression, question: Bound) -> St
 
 
 def _truth_table(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    built = tabulate([len(lowering.values.of(arg)) for arg in node._args], node._data)
-    return (yield from lowering.compose(built, node._args, question))
+    built = tabulate([len(lowering.values.of(arg)) for arg in node.args], node.data)
+    return (yield from lowering.compose(built, node.args, question))
 
 
 def _comparison(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    op, (left, right) = node._op, node._args
-    if left._op == "constant":
+    op, (left, right) = node.op, node.args
+    if left.op == "constant":
         op, left, right = op.translate(str.maketrans("<>", "><")), right, left
-    if right._op == "constant" or linear_arguments(left) or linear_arguments(right):
-        side, bound = ([left], right._data) if right._op == "constant" else ([left - right], 0)
+    if right.op == "constant" or linear_arguments(left) or linear_arguments(right):
+        side, bound = ([left], right.data) if right.op == "constant" else ([left - right], 0)
         reaches = FALSE if op in (">", "<=") else (yield side, lowering.bound(bound))[0]
         exceeds = FALSE if op in (">=", "<") else (yield side, lowering.bound(bound, True))[0]
     else:
@@ -100,12 +101,12 @@ def _comparison(lowering: Lowering, node: Expression, question: Bound) -> Steps:
 
 
 def _product(lowering: Lowering, node: Expression, question: Bound) -> Steps:
-    if node._binary:
-        return lowering.program.all((yield node._args, question))
+    if node.is_binary:
+        return lowering.program.all((yield node.args, question))
     if linear_arguments(node):
         return (yield from _sum(lowering, node, question))
     return lowering.test(
-        lowering.program.gate(gates.MULTIPLY, (yield node._args, lowering.value)), question
+        lowering.program.gate(gates.MULTIPLY, (yield node.args, lowering.value)), question
     )
 
 

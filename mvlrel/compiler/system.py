@@ -21,12 +21,12 @@ from mvlrel.exact import Exact, Floats, Number, plain
 from mvlrel.kernel.limits import limits
 from mvlrel.model.component import Component
 from mvlrel.model.demand import Demand, DemandLike, DemandProfile, as_demand
-from mvlrel.model.dependence import CommonCause
-from mvlrel.model.expression import Expression
-from mvlrel.model.model import Model, with_settings
-from mvlrel.model.scenario import Scenario
-from mvlrel.model.structures import if_else, truth_table
-from mvlrel.model.values import Values
+from mvlrel.model.dependence import CommonCause, check_factors
+from mvlrel.model.laws.scenario import Scenario
+from mvlrel.model.model import Model, _replaced, origin_of, with_settings
+from mvlrel.model.structure.combinators import if_else, truth_table
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.values import Values
 from mvlrel.table.notebook import Displayed
 
 
@@ -52,7 +52,9 @@ class System(Displayed):
         self._inner: System | None = None
         if expansion := model._expansion:
             self._inner = System(
-                model._with(components=tuple(expansion.variables), _expansion=None), (), max_memory
+                _replaced(model, components=tuple(expansion.variables), _expansion=None),
+                (),
+                max_memory,
             )
             self._inner._definitions = expansion.definitions
 
@@ -122,7 +124,7 @@ class System(Displayed):
     @cached_property
     def _reported(self) -> NDArray[np.int64]:
         """The components that results speak of, which leaves out a circuit's random inputs."""
-        inputs = self.model._inputs
+        inputs = origin_of(self.model).random_inputs
         return (
             np.flatnonzero([c.name not in inputs for c in self.components])
             if inputs
@@ -136,7 +138,7 @@ class System(Displayed):
         """For independent components only."""
         for link in self.model.dependencies:
             if isinstance(link, CommonCause):
-                link._check(scenario)
+                check_factors(link, scenario)
         layout, rows = self._layout, rows_in(self._layout, scenario)
         if self._kept is None:
             return rows
@@ -182,10 +184,10 @@ class System(Displayed):
     def _demand(self, demand: DemandLike) -> Demand:
         given = self.model.demand if demand is None else as_demand(demand)
         if given is not None:
-            if self.model._top is not None and given != 1:
+            if origin_of(self.model).top_event is not None and given != 1:
                 raise ModelError("a fault tree has no demand; leave it out")
             return given
-        if self.model.structure._binary:
+        if self.model.structure.is_binary:
             return 1
         levels = sorted(self.diagram._values)
         return levels[1] if len(levels) > 1 else levels[0] if levels[0] > 0 else 1
@@ -195,13 +197,13 @@ class System(Displayed):
         if isinstance(level, DemandProfile):
             if len(level.levels) > 1:
                 raise ModelError(
-                    f"{needed_by} needs a constant demand, not a profile; give one with --demand"
+                    f"{needed_by} needs a constant demand, not a profile; give one with `demand=`"
                 )
             return level.levels[0]
         return level
 
     def _built(self, demand: Exact | None) -> Diagram:
-        if self.model.structure._binary and demand == 1:
+        if self.model.structure.is_binary and demand == 1:
             demand = None
         if demand not in self._diagrams:
             whole = self._diagrams.get(None)

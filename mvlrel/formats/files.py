@@ -18,22 +18,22 @@ _GRAPH = ("terminals", "edge_reliability", "node_reliability", "capacity")
 TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 # Each module is imported only when used. It has `read(path, options)`, and takes these options.
 READERS = {
-    **dict.fromkeys((".toml", ".json"), ("model_file", ("top", *_GRAPH[:3]))),
-    **dict.fromkeys((".xml", ".opsa"), ("openpsa", ("top",))),
-    ".dft": ("galileo", ("top",)),
-    ".bench": ("bench", ("top",)),
-    ".blif": ("blif", ("top", "dont_care")),
-    ".pla": ("pla", ("top", "dont_care")),
-    ".v": ("verilog", ("top",)),
-    ".graphml": ("graphml", _GRAPH),
-    ".gml": ("gml", _GRAPH),
-    **dict.fromkeys(TABLES, ("edge_table", _GRAPH)),
+    **dict.fromkeys((".toml", ".json"), ("native.model_file", ("top", *_GRAPH[:3]))),
+    **dict.fromkeys((".xml", ".opsa"), ("trees.openpsa", ("top",))),
+    ".dft": ("trees.galileo", ("top",)),
+    ".bench": ("netlists.bench", ("top",)),
+    ".blif": ("netlists.blif", ("top", "dont_care")),
+    ".pla": ("netlists.pla", ("top", "dont_care")),
+    ".v": ("netlists.verilog", ("top",)),
+    ".graphml": ("graphs.graphml", _GRAPH),
+    ".gml": ("graphs.gml", _GRAPH),
+    **dict.fromkeys(TABLES, ("tables.edges", _GRAPH)),
 }
 WRITERS = {
-    ".toml": "model_writer",
-    ".json": "model_writer",
-    ".xml": "openpsa_writer",
-    ".opsa": "openpsa_writer",
+    ".toml": "native.model_writer",
+    ".json": "native.model_writer",
+    ".xml": "trees.openpsa_writer",
+    ".opsa": "trees.openpsa_writer",
 }
 
 
@@ -79,8 +79,8 @@ def load(
     with located(path), collector_paused():
         for name, value in vars(options).items():
             if value is not None and name not in (*accepted, "normalize", "time"):
-                raise ModelError(f"--{name.replace('_', '-')} does not apply to this kind of file")
-        if more and module != "openpsa":
+                raise ModelError(f"`{name}=` does not apply to this kind of file")
+        if more and module != "trees.openpsa":
             raise ModelError("only Open-PSA files can be read several at a time")
         loaded = import_module(f"mvlrel.formats.{module}").read(
             Path(path), options, *map(Path, more)

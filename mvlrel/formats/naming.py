@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from mvlrel.model.expression import Expression
+from mvlrel.model.structure.expression import Expression
 
 
 class Names:
@@ -21,4 +21,4 @@ class Names:
 
 
 def use_counts(nodes: Sequence[Expression]) -> Counter[int]:
-    return Counter(id(arg) for node in nodes for arg in node._args)
+    return Counter(id(arg) for node in nodes for arg in node.args)

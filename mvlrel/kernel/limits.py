@@ -65,7 +65,7 @@ def limits(max_memory: int | str | None = None, threads: int | None = None) -> I
 def refuse_memory() -> NoReturn:
     raise LimitError(
         f"the diagram outgrew the memory limit of {memory() / 2**20:,.6g} MB; raise it with "
-        "--max-memory (max_memory in Python), or estimate the result with `simulate`"
+        "`max_memory=`, or estimate the result with `simulate`"
     )
 
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mvlrel.exact import Floats
-from mvlrel.model.jet import Jet
-from mvlrel.model.scenario import Scenario
-from mvlrel.model.transitions import Transitions
+from mvlrel.model.laws.jet import Jet
+from mvlrel.model.laws.scenario import Scenario
+from mvlrel.model.laws.transitions import Transitions
 
 
 class Rates(NamedTuple):

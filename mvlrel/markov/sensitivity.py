@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mvlrel.exact import Floats
 from mvlrel.markov.rates import Rates
 from mvlrel.markov.steady import Steady
-from mvlrel.model.transitions import Transitions
+from mvlrel.model.laws.transitions import Transitions
 
 
 def derivatives(

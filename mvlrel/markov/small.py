@@ -12,9 +12,9 @@ from mvlrel.kernel.limits import reserve
 from mvlrel.markov.rates import dense, generator, rates_of
 from mvlrel.markov.steady import Steady, steady_batch
 from mvlrel.markov.transient import DENSE_STATES, dense_transient, transient_slopes
-from mvlrel.model.jet import Jet
-from mvlrel.model.scenario import Scenario
-from mvlrel.model.transitions import Transitions
+from mvlrel.model.laws.jet import Jet
+from mvlrel.model.laws.scenario import Scenario
+from mvlrel.model.laws.transitions import Transitions
 
 # Derivatives times the cost of each: the square of the states, or at a time their cube.
 MAX_WORK = 10**9

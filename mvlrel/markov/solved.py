@@ -12,16 +12,16 @@ from mvlrel.markov.sensitivity import derivatives
 from mvlrel.markov.small import state_probabilities
 from mvlrel.markov.steady import Steady, adjacency, mean_time_to_failure
 from mvlrel.markov.transient import DENSE_STATES, dense_transient, sparse_transient
-from mvlrel.model.chain import MarkovChain
-from mvlrel.model.jet import Jet
-from mvlrel.model.scenario import Scenario
+from mvlrel.model.chain import MarkovChain, state_space_of
+from mvlrel.model.laws.jet import Jet
+from mvlrel.model.laws.scenario import Scenario
 
 MAX_TRANSIENT_DERIVATIVES = 100
 
 
 class SolvedChain:
     def __init__(self, chain: MarkovChain, scenario: Scenario, rates: Rates | None = None) -> None:
-        self.chain, self.arrows, self.scenario = chain, chain._arrows, scenario
+        self.chain, self.arrows, self.scenario = chain, state_space_of(chain).transitions, scenario
         self.rates = rates or rates_of(self.arrows, scenario)
         self.by_arrow = self.rates.values[self.arrows.rates]
 
@@ -38,7 +38,7 @@ class SolvedChain:
             self.arrows.sources,
             self.arrows.targets,
             self.by_arrow,
-            self.chain._initial,
+            state_space_of(self.chain).initial,
         )
 
     @cached_property
@@ -56,25 +56,30 @@ class SolvedChain:
     def observed(self, times: Floats, observe: Any) -> Floats:
         """`observe @ probabilities`, with a row for each time."""
         if len(self.chain.states) > DENSE_STATES:
-            return sparse_transient(self.matrix, self.chain._initial, times, observe)
+            return sparse_transient(self.matrix, state_space_of(self.chain).initial, times, observe)
         rates = dense(self.arrows, self.rates.values)
         runs = np.array_split(times, 1 + len(times) * rates.size // 2**22)
         return np.concatenate(
-            [(observe @ dense_transient(rates, self.chain._initial, run, {}).T).T for run in runs]
+            [
+                (observe @ dense_transient(rates, state_space_of(self.chain).initial, run, {}).T).T
+                for run in runs
+            ]
         )
 
     def sides(self) -> dict[str, Any]:
-        up = self.chain._up
+        up = state_space_of(self.chain).up
         return {
             "availability": min(self.probabilities[up].sum(), 1.0),
             "unavailability": min(self.probabilities[~up].sum(), 1.0),
         }
 
     def mean_time_to_failure(self) -> float:
-        return mean_time_to_failure(self.chain._up, self.chain._initial, self.matrix)
+        return mean_time_to_failure(
+            state_space_of(self.chain).up, state_space_of(self.chain).initial, self.matrix
+        )
 
     def summary(self) -> dict[str, Any]:
-        up, arrows, summary = self.chain._up, self.arrows, self.sides()
+        up, arrows, summary = state_space_of(self.chain).up, self.arrows, self.sides()
         failing = up[arrows.sources] & ~up[arrows.targets]
         frequency = self.probabilities[arrows.sources[failing]] @ self.by_arrow[failing]
         summary |= {"mttf": self.mean_time_to_failure(), "failure_frequency": frequency}
@@ -90,7 +95,7 @@ class SolvedChain:
     def derivatives(self, notes: list[str]) -> tuple[list[str], Floats]:
         """The parameters, and the availability's gradient or Hessian."""
         names = [name for name in self.chain.parameters if name in self.rates.first]
-        up, order = self.chain._up, self.scenario.order
+        up, order = state_space_of(self.chain).up, self.scenario.order
         if self.scenario.time is None:
             return names, derivatives(self.arrows, up, self.rates, self.steady, names, order)
         if len(up) > MAX_TRANSIENT_DERIVATIVES:
@@ -98,7 +103,7 @@ class SolvedChain:
                 f"Derivatives at a time are computed for up to {MAX_TRANSIENT_DERIVATIVES} states, so none are listed."
             )
             return [], np.empty((0,) * order)
-        jets = state_probabilities(self.arrows, self.chain._initial, self.scenario)
+        jets = state_probabilities(self.arrows, state_space_of(self.chain).initial, self.scenario)
         # The smaller side keeps its digits.
         is_up = self.probabilities[up].sum() < 0.5
         side = sum((jets[state] for state in np.flatnonzero(up == is_up)), Jet.of(0))
@@ -111,16 +116,21 @@ class SolvedChain:
 
 def sides_over(chain: MarkovChain, scenario: Scenario) -> Floats:
     """The availability and the unavailability in each of the scenario's cases."""
-    masks = np.array([chain._up, ~chain._up], float)
+    masks = np.array([state_space_of(chain).up, ~state_space_of(chain).up], float)
     if scenario.rng is None and not scenario.overrides and scenario.time is not None:
         return SolvedChain(chain, replace(scenario, size=1)).observed(
             np.atleast_1d(scenario.time), masks
         )
     if len(chain.states) <= 30:
-        chances = np.array(state_probabilities(chain._arrows, chain._initial, scenario))
+        chances = np.array(
+            state_probabilities(
+                state_space_of(chain).transitions, state_space_of(chain).initial, scenario
+            )
+        )
         return np.broadcast_to((masks @ chances).T, (scenario.size, 2))
     values = np.broadcast_to(
-        rates_of(chain._arrows, scenario).values, (scenario.size, len(chain._arrows.formulas))
+        rates_of(state_space_of(chain).transitions, scenario).values,
+        (scenario.size, len(state_space_of(chain).transitions.formulas)),
     )
     return np.array(
         [

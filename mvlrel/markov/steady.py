@@ -48,7 +48,7 @@ class Steady:
         if len(classes) > 1:
             shown = listed("{" + listed((states[i] for i in own), 4) + "}" for own in classes)
             raise ModelError(
-                f"the chain has no single steady state, for it can end in any of {shown}; add transitions, or give --time"
+                f"the chain has no single steady state, for it can end in any of {shown}; add transitions, or give `time=`"
             )
         self.recurrent = classes[0]
         self._scale = float(rates.max(initial=0)) or 1.0

@@ -17,11 +17,11 @@ from mvlrel.measures.coherence import require_monotone
 from mvlrel.measures.performance import sides_of
 from mvlrel.measures.wording import notes_on
 from mvlrel.model.checks import TOLERANCE
-from mvlrel.model.component import Component
+from mvlrel.model.component import Component, law_of, with_source
 from mvlrel.model.demand import DemandLike
-from mvlrel.model.formula import Formula
-from mvlrel.model.laws import Law
-from mvlrel.model.scenario import Scenario
+from mvlrel.model.laws.formula import Formula
+from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.scenario import Scenario
 from mvlrel.table import Table
 
 
@@ -57,7 +57,7 @@ def _ends(value: Any) -> list[Any]:
 
 def _extremes(component: Component, scenario: Scenario) -> Floats:
     """The worst distribution that the intervals allow, and the best."""
-    law = component._law
+    law = law_of(component)
     if not isinstance(law, Law):
         return np.array([component.probabilities] * 2)
     if "probabilities" in law.fields:
@@ -68,7 +68,7 @@ def _extremes(component: Component, scenario: Scenario) -> Floats:
             raise ModelError(f'no distribution fits the intervals of "{component.name}"')
         return np.array([_filled(low[::-1], high[::-1])[::-1], _filled(low, high)])
     corners = [
-        component._with(_law=replace(law, fields=dict(zip(law.fields, corner, strict=True))))
+        with_source(component, replace(law, fields=dict(zip(law.fields, corner, strict=True))))
         for corner in itertools.product(*map(_ends, law.fields.values()))
     ]
     rows = np.array([np.ravel(entries_of(corner, scenario)) for corner in corners])

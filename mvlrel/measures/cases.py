@@ -14,7 +14,7 @@ from mvlrel.measures.importance import MEASURES, applicable, chosen, is_given
 from mvlrel.measures.performance import sides_of
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.demand import DemandLike
-from mvlrel.model.scenario import Scenario
+from mvlrel.model.laws.scenario import Scenario
 
 
 def numeric_measures(

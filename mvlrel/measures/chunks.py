@@ -18,7 +18,7 @@ Chunk = Callable[[np.random.Generator, int], T]
 
 def sample_count(samples: int, most: int) -> int:
     if (count := whole(samples, "the number of samples", 1)) > most:
-        raise too_many("samples", most, "lower --samples")
+        raise too_many("samples", most, "lower `samples=`")
     return count
 
 

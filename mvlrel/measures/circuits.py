@@ -14,10 +14,10 @@ from mvlrel.errors import LimitError, ModelError
 from mvlrel.exact import Floats
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import limits, memory
-from mvlrel.model.circuit import Circuit
+from mvlrel.model.circuits.circuit import Circuit, logic_of
 from mvlrel.model.collector import collector_paused
-from mvlrel.model.expression import Expression
-from mvlrel.model.structures import xor
+from mvlrel.model.structure.combinators import xor
+from mvlrel.model.structure.expression import Expression
 from mvlrel.table import Table
 
 GATES_AT_ONCE = 512
@@ -30,17 +30,19 @@ def _checked(circuit: object) -> Circuit:
 
 
 def _built(circuit: Circuit, roots: Sequence[Expression], order: Sequence[str] = ()) -> Diagram:
-    return build(roots, list(circuit._sources.values()), None, order)
+    return build(roots, list(logic_of(circuit).sources.values()), None, order)
 
 
 def _row(circuit: Circuit) -> Floats:
-    return np.array([p for source in circuit._sources.values() for p in source.probabilities or ()])
+    return np.array(
+        [p for source in logic_of(circuit).sources.values() for p in source.probabilities or ()]
+    )
 
 
 def _summary(circuit: Circuit) -> dict[str, Any]:
     return {
         "inputs": len(circuit.inputs),
-        "gates": len(circuit._gates),
+        "gates": len(logic_of(circuit).gates),
         "outputs": len(circuit.outputs),
     }
 
@@ -51,7 +53,9 @@ def output_probabilities(circuit: Circuit) -> Table:
     >>> output_probabilities(Circuit(["a", "b"], {"y": "nand(a, b)"}, ["y"])).rows
     [{'output': 'y', 'probability': 0.75}]
     """
-    diagram = _built(_checked(circuit), [circuit._signals[name] for name in circuit.outputs])
+    diagram = _built(
+        _checked(circuit), [logic_of(circuit).signals[name] for name in circuit.outputs]
+    )
     values = [1] if circuit.radix == 2 else range(circuit.radix)
     columns: dict[str, Any] = {"output": [name for name in circuit.outputs for _ in values]}
     columns |= {"value": [*values] * len(circuit.outputs)} if circuit.radix > 2 else {}
@@ -64,7 +68,9 @@ def output_probabilities(circuit: Circuit) -> Table:
 def influence(circuit: Circuit) -> Table:
     """For each output and input, the probability of the logic derivative: that a step of the
     input, up to `value` where there are more than two, changes the output."""
-    diagram = _built(_checked(circuit), [circuit._signals[name] for name in circuit.outputs])
+    diagram = _built(
+        _checked(circuit), [logic_of(circuit).signals[name] for name in circuit.outputs]
+    )
     changes = step_changes(diagram, _row(circuit)).reshape(len(circuit.outputs), -1, circuit.radix)[
         ..., 1:
     ]
@@ -85,7 +91,7 @@ def _example(diagram: Diagram, root: int, radix: int) -> str | None:
 
 def _shared_order(circuit: Circuit) -> list[str]:
     """An error can reach several outputs, so the order should suit them all at once."""
-    outputs = [circuit._signals[name] for name in circuit.outputs]
+    outputs = [logic_of(circuit).signals[name] for name in circuit.outputs]
     order = _built(circuit, outputs).order
     with contextlib.suppress(LimitError), limits(min(memory(), 2**26)):
         return _built(circuit, [xor([output >= 1 for output in outputs])]).order
@@ -123,7 +129,7 @@ def gate_criticality(circuit: Circuit) -> Table:
     `detection_0` is the probability that random inputs reveal the gate stuck at 0, and `test_0` is
     a vector that does, in the order of the inputs; and so on. A fault with no test is redundant.
     """
-    propagation, gates = Propagation(_checked(circuit)), circuit._order[::-1]
+    propagation, gates = Propagation(_checked(circuit)), logic_of(circuit).order[::-1]
     if not gates:
         raise ModelError("the circuit has no gates")
     order = _shared_order(circuit)
@@ -134,17 +140,17 @@ def gate_criticality(circuit: Circuit) -> Table:
             conditions = [propagation.conditions(gate) for gate in some]
         found.update(zip(some, _tests(circuit, conditions, order), strict=True))
         _native.report_progress(len(found), len(gates))
-    chances, tests = zip(*(found[gate] for gate in circuit._gates), strict=True)
+    chances, tests = zip(*(found[gate] for gate in logic_of(circuit).gates), strict=True)
     values = range(circuit.radix)
     columns = {
-        "gate": list(circuit._gates),
+        "gate": list(logic_of(circuit).gates),
         "observability": np.array(chances)[:, 0],
         **{f"detection_{v}": np.array(chances)[:, v + 1] for v in values},
         **{f"test_{v}": [own[v] for own in tests] for v in values},
     }
     redundant = [
         f"{gate} stuck at {v}"
-        for gate in circuit._gates
+        for gate in logic_of(circuit).gates
         for v in values
         if found[gate][1][v] is None
     ]
@@ -174,12 +180,17 @@ def equivalence(first: Circuit, second: Circuit, *, by_position: bool = False) -
         raise ModelError("the circuits have different numbers of logic values")
     inputs = _paired(first.inputs, second.inputs, "inputs", by_position)
     outputs = _paired(first.outputs, second.outputs, "outputs", by_position)
-    signals: dict[str, Expression] = {other: first._sources[own] for own, other in inputs.items()}
-    for gate in second._order:
-        signals[gate] = second._drive(gate, signals.__getitem__)
+    signals: dict[str, Expression] = {
+        other: logic_of(first).sources[own] for own, other in inputs.items()
+    }
+    for gate in logic_of(second).order:
+        signals[gate] = logic_of(second).drive(gate, signals.__getitem__)
     diagram = _built(
         first,
-        [first._differ(first._signals[own], signals[other]) for own, other in outputs.items()],
+        [
+            logic_of(first).differ(logic_of(first).signals[own], signals[other])
+            for own, other in outputs.items()
+        ],
     )
     examples = [
         diagram._nodes.example(root, [value == 1 for value in diagram._values])

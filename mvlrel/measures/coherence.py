@@ -10,7 +10,7 @@ from mvlrel.errors import ModelError
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory
 from mvlrel.measures.derivatives import level_numbers, named_in
-from mvlrel.model.monotony import is_plainly_monotone
+from mvlrel.model.structure.monotony import is_plainly_monotone
 from mvlrel.table import Table
 
 

@@ -9,6 +9,7 @@ from mvlrel.measures.given import Given
 from mvlrel.measures.performance import adequacy, described
 from mvlrel.measures.wording import labels, notes_on
 from mvlrel.model.demand import DemandLike, DemandProfile
+from mvlrel.model.model import origin_of
 from mvlrel.table import Table
 
 
@@ -33,7 +34,11 @@ def conditionals(system: System, demand: DemandLike = None) -> Table:
         "birnbaum": birnbaum,
     }
     table = Table(columns, totals(given), title=system.model.name, notes=notes_on(system))
-    return table.take(np.isin(layout.owner, system._reported)) if system.model._inputs else table
+    return (
+        table.take(np.isin(layout.owner, system._reported))
+        if origin_of(system.model).random_inputs
+        else table
+    )
 
 
 def birnbaum_steps(system: System, demand: DemandLike = None) -> Floats:
@@ -50,7 +55,11 @@ def birnbaum_steps(system: System, demand: DemandLike = None) -> Floats:
     else:
         steps = system._question(demand).condition(system._rows, hold=False).steps[0]
     steps[layout.starts] = np.nan
-    return steps[np.isin(layout.owner, system._reported)] if system.model._inputs else steps
+    return (
+        steps[np.isin(layout.owner, system._reported)]
+        if origin_of(system.model).random_inputs
+        else steps
+    )
 
 
 def totals(given: Given) -> dict[str, object]:
@@ -69,9 +78,9 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
     }
     if isinstance(level, DemandProfile):
         summary |= adequacy(system, level).summary
-    if (top := system.model._top) is not None:
+    if (top := origin_of(system.model).top_event) is not None:
         summary |= {
-            "top_event": top._data.name if top._op == "block" else "top",
+            "top_event": top.data.name if top.op == "block" else "top",
             "top_probability": summary["unavailability"],
         }
     columns = {"component": given.layout.names, "birnbaum": given.birnbaum[0], **labels(system)}

@@ -16,12 +16,13 @@ from mvlrel.measures.given import Given
 from mvlrel.measures.groups import groups_of
 from mvlrel.measures.importance import is_given
 from mvlrel.measures.wording import notes_on
-from mvlrel.model.chain import MarkovChain
+from mvlrel.model.chain import MarkovChain, state_space_of
 from mvlrel.model.checks import as_list
+from mvlrel.model.component import law_of
 from mvlrel.model.demand import DemandLike
-from mvlrel.model.laws import Law
+from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.scenario import Scenario
 from mvlrel.model.model import as_time
-from mvlrel.model.scenario import Scenario
 from mvlrel.table import Table
 
 MAX_POINTS = 100_000
@@ -75,8 +76,13 @@ def curve(
         asked = measures if is_given(measures) else None
         refuse_given("a chain", demand=demand, measures=asked, groups=members or None)
         title, width, notes = source.name, 1, []
-        arrows = source._arrows
-        repairs = bool((~source._up[arrows.sources] & source._up[arrows.targets]).any())
+        arrows = state_space_of(source).transitions
+        repairs = bool(
+            (
+                ~state_space_of(source).up[arrows.sources]
+                & state_space_of(source).up[arrows.targets]
+            ).any()
+        )
     else:
         layout, names = checked(source)._layout, numeric_measures(source, measures, demand)
         members = [groups_of(source, 0, [group])[0].tolist() for group in members]
@@ -97,7 +103,7 @@ def curve(
 
 
 def laws_of(system: System) -> list[Law]:
-    return [part._law for part in system.components if isinstance(part._law, Law)]
+    return [law for part in system.components if isinstance(law := law_of(part), Law)]
 
 
 def repaired(system: System) -> Iterator[str]:

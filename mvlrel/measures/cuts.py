@@ -16,8 +16,9 @@ from mvlrel.measures.coherence import falling_states, witness
 from mvlrel.measures.listing import listing_limit
 from mvlrel.measures.wording import assumptions
 from mvlrel.model.checks import probability
-from mvlrel.model.component import Conditional
-from mvlrel.model.structures import series
+from mvlrel.model.component import Conditional, exact_values, law_of
+from mvlrel.model.model import origin_of
+from mvlrel.model.structure.combinators import series
 from mvlrel.table import Table
 
 MAX_CANDIDATES = 20_000
@@ -42,9 +43,9 @@ class MinimalVectors:
         max_order: int | None,
         cutoff: float,
     ) -> None:
-        if checked(system).model._inputs:
+        if origin_of(checked(system).model).random_inputs:
             raise ModelError(
-                "with random inputs, no set of gates decides the outcome; use --topological"
+                "with random inputs, no set of gates decides the outcome; use `topological=`"
             )
         self._system, self._are_cuts = system, are_cuts
         self._cutoff = probability(cutoff, "the cutoff")
@@ -106,7 +107,7 @@ class MinimalVectors:
             )
         notes = assumptions(self._system)
         if next(vectors, None) is not None:
-            notes.append(f"Only the first {limit:,} are listed; --limit raises that.")
+            notes.append(f"Only the first {limit:,} are listed; `limit=` raises that.")
         if self._cutoff:
             notes.append(f"Those less likely than {self._cutoff:g} are counted, but not listed.")
         if self._witness:
@@ -123,7 +124,7 @@ class MinimalVectors:
         for index, component in enumerate(system.components):
             cases = system._rows[:, system._layout.span(index)]
             if system._inner and system._inner._is_dependent(component):
-                law = component._law if system._kept is None else None
+                law = law_of(component) if system._kept is None else None
                 cases = (
                     np.array(law.rows) if isinstance(law, Conditional) else np.eye(cases.shape[1])
                 )
@@ -143,7 +144,7 @@ class MinimalVectors:
         named = {system.components[index].name: state for index, state in states.items()}
         if inner := system._inner:
             parts = [
-                (system.components[index], system.components[index]._data[s])
+                (system.components[index], exact_values(system.components[index])[s])
                 for index, s in states.items()
             ]
             occurs = series(
@@ -181,7 +182,7 @@ class MinimalVectors:
                 break
             if len(waiting) > MAX_CANDIDATES:
                 raise too_many(
-                    "dependent sets to put in order", MAX_CANDIDATES, "lower --max-order"
+                    "dependent sets to put in order", MAX_CANDIDATES, "lower `max_order=`"
                 )
             vector = self._vector(candidate)
             heapq.heappush(waiting, (-vector.probability, ticket, vector))

@@ -15,7 +15,7 @@ from mvlrel.measures.given import Given
 from mvlrel.measures.sides import Thresholds, ratio, rise
 from mvlrel.model.component import Component
 from mvlrel.model.demand import DemandLike, DemandProfile
-from mvlrel.model.values import Values
+from mvlrel.model.structure.values import Values
 
 
 class Dependent(Given):

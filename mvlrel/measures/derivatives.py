@@ -17,7 +17,7 @@ from mvlrel.exact import whole
 from mvlrel.measures.listing import listing_limit
 from mvlrel.measures.wording import assumptions
 from mvlrel.model.checks import as_mapping
-from mvlrel.model.component import Component
+from mvlrel.model.component import state_number
 from mvlrel.table import Table
 
 # For each kind, what must hold of the level before and of the level after, given the level j.
@@ -41,20 +41,6 @@ def named_in(layout: Layout, names: Iterable[str]) -> NDArray[np.bool_]:
     # np.isin would compare every pair of names.
     wanted = set(names)
     return np.array([name in wanted for name in layout.names], bool)
-
-
-def state_number(component: Component, state: Any) -> int:
-    """From a state's number or its name."""
-    names, top = component.states or (), len(component._data) - 1
-    if not isinstance(state, str) or (state not in names and state.lstrip("-").isdigit()):
-        return whole(state, f'a state of "{component.name}"', 0, top)
-    number = int(component._data.index(component._state_value(state)))
-    if state != str(number) and state in map(str, range(top + 1)):
-        raise ModelError(
-            f'"{state}" is the name of one state of "{component.name}" and the number of another; '
-            "rename the states, or in Python give the number as an int"
-        )
-    return number
 
 
 def derivative(
@@ -132,7 +118,7 @@ def solutions_table(system: System, diagram: Diagram, limit: int) -> Table:
         question, notes = is_nonzero(diagram), assumptions(system)
         chance = question.expect(system._rows[:, own].copy(), question.up).item()
     if count > limit:
-        notes.append(f"Only the first {limit:,} state vectors are listed; --limit raises that.")
+        notes.append(f"Only the first {limit:,} state vectors are listed; `limit=` raises that.")
     return Table(
         {name: [vector[name] for vector in vectors] for name in diagram._variables},
         {"count": count, "probability": chance},

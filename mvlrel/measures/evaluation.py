@@ -14,9 +14,10 @@ from mvlrel.exact import Exact, common_denominator
 from mvlrel.measures.sampled_networks import network_values
 from mvlrel.model.component import Component
 from mvlrel.model.expansion import arguments_under
-from mvlrel.model.expression import Expression, walk
-from mvlrel.model.language import COMPARISONS
-from mvlrel.model.values import Values
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.language import COMPARISONS
+from mvlrel.model.structure.node import walk
+from mvlrel.model.structure.values import Values
 
 Array = NDArray[Any]
 _BITWISE = {
@@ -84,28 +85,28 @@ class Evaluation:
         )
 
     def _value(self, node: Expression, args: list[Scaled]) -> Scaled:
-        if node._op == "block" or (isinstance(node, Component) and args):
+        if node.op == "block" or (isinstance(node, Component) and args):
             return args[0]
         # Two-valued gates work on eight samples in each byte.
         if args and not any(arg.scale for arg in args):
             bits = [arg.array for arg in args]
-            if node._op in _BITWISE:
-                return Scaled(reduce(_BITWISE[node._op], bits), 0)
-            if node._op == "not":
+            if node.op in _BITWISE:
+                return Scaled(reduce(_BITWISE[node.op], bits), 0)
+            if node.op == "not":
                 return Scaled(~bits[0], 0)
-            if node._op == "if_else":
+            if node.op == "if_else":
                 return Scaled(bits[0] & bits[1] | ~bits[0] & bits[2], 0)
-        if isinstance(node, Component) and node._data == (0, 1):
+        if isinstance(node, Component) and node.data == (0, 1):
             return Scaled(np.packbits(self.sample(node)), 0)
         value = self._numbers(node, args)
-        return Scaled(np.packbits(value.array != 0), 0) if node._binary else value
+        return Scaled(np.packbits(value.array != 0), 0) if node.is_binary else value
 
     def _numbers(self, node: Expression, args: list[Scaled]) -> Scaled:
-        op, data = node._op, node._data
+        op, data = node.op, node.data
         if op in ("component", "constant", "truth_table"):
             table = _listed([data] if op == "constant" else data)
             index = self.sample(node) if isinstance(node, Component) else np.zeros(self.size, int)
-            for arg, value in zip(node._args, args, strict=True):
+            for arg, value in zip(node.args, args, strict=True):
                 levels = Values().of(arg)
                 index = index * len(levels) + self.positions(value, levels) - 1
             return Scaled(table.array[index], table.scale)

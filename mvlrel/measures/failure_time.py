@@ -13,7 +13,7 @@ from mvlrel.measures.cases import in_cases
 from mvlrel.measures.coherence import require_monotone
 from mvlrel.measures.curves import laws_of, repaired
 from mvlrel.model.chain import MarkovChain
-from mvlrel.model.scenario import Scenario
+from mvlrel.model.laws.scenario import Scenario
 
 
 def mean_time_to_failure(source: System | MarkovChain, demand: Number | None = None) -> float:

@@ -49,14 +49,14 @@ def checked_order(system: System, order: int) -> int:
     _check_size(order)
     if math.comb(count, order) > MAX_GROUPS:
         raise too_many(
-            f"groups of {order}", MAX_GROUPS, "choose some with --group, or lower --order"
+            f"groups of {order}", MAX_GROUPS, "choose some with `groups=`, or lower `order=`"
         )
     return order
 
 
 def _check_size(size: int) -> None:
     if size > MAX_ORDER:
-        raise too_many("components in a group", MAX_ORDER, "lower --order")
+        raise too_many("components in a group", MAX_ORDER, "lower `order=`")
 
 
 def pairs_of(items: NDArray[Any]) -> NDArray[Any]:

@@ -167,7 +167,7 @@ class Joint:
     @cached_property
     def _corners(self) -> list[Corners]:
         if self.order != 2:
-            raise ModelError("the joint worths are defined for pairs only; use --order 2")
+            raise ModelError("the joint worths are defined for pairs only; use `order=2`")
         given, sides = self.given, self.given.sides
         if isinstance(given, Dependent):
             pairs = np.stack([_conditioned(given, sides, group) for group in self.groups], axis=-1)

@@ -10,5 +10,5 @@ MAX_CELLS = 50_000_000
 def listing_limit(limit: int, width: int = 1) -> int:
     most = min(MAX_ROWS, MAX_CELLS // max(width, 1))
     if (rows := whole(limit, "the limit")) > most:
-        raise too_many("listed rows", most, "lower --limit, or iterate in Python")
+        raise too_many("listed rows", most, "lower `limit=`, or iterate in Python")
     return rows

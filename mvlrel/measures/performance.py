@@ -12,7 +12,7 @@ from mvlrel.measures.dependent import Dependent
 from mvlrel.measures.sets import Sets, expect_sets
 from mvlrel.measures.wording import assumptions
 from mvlrel.model.demand import Demand, DemandLike, DemandProfile
-from mvlrel.model.values import Values
+from mvlrel.model.structure.values import Values
 from mvlrel.table import Table
 
 

@@ -13,14 +13,14 @@ from mvlrel.exact import Floats, Number, whole
 from mvlrel.markov.solved import SolvedChain
 from mvlrel.measures.sides import ratio
 from mvlrel.measures.wording import assumptions
-from mvlrel.model.chain import MarkovChain
+from mvlrel.model.chain import MarkovChain, state_space_of
 from mvlrel.model.checks import TOLERANCE
-from mvlrel.model.component import Component
+from mvlrel.model.component import Component, law_of
 from mvlrel.model.demand import DemandLike
-from mvlrel.model.jet import Jet
-from mvlrel.model.laws import Law
+from mvlrel.model.laws.jet import Jet
+from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.scenario import Scenario
 from mvlrel.model.model import as_time
-from mvlrel.model.scenario import Scenario
 from mvlrel.table import Table
 
 MAX_PARAMETERS = 3000
@@ -33,7 +33,7 @@ def state_probabilities(chain: MarkovChain, time: Number | None = None) -> Table
     solved = SolvedChain(chain, Scenario(chain.parameters, as_time(time)))
     columns = {
         "state": [*map(str, chain.states)],
-        "up": chain._up.copy(),
+        "up": state_space_of(chain).up.copy(),
         "probability": solved.probabilities,
     }
     return Table(columns, solved.sides(), title=chain.name)
@@ -91,7 +91,7 @@ def _tails(component: Component, scenario: Scenario) -> list[Jet]:
     """For each state after the first, the probability of that state or a later one."""
     entries = [Jet.of(entry) for entry in entries_of(component, scenario)]
     below, above = (list(itertools.accumulate(own)) for own in (entries, entries[::-1]))
-    if isinstance(component._law, Law) and "probabilities" in component._law.fields:
+    if isinstance(law := law_of(component), Law) and "probabilities" in law.fields:
         for name, slope in below[-1].first.items():
             if abs(slope) > TOLERANCE * max(abs(entry.first.get(name, 0)) for entry in entries):
                 raise ModelError(
@@ -118,7 +118,7 @@ def _through_diagram(
     tails = {
         place: tail
         for start, component in zip(layout.starts.tolist(), system.components, strict=True)
-        if component._law
+        if law_of(component)
         for place, tail in enumerate(_tails(component, scenario), start + 1)
         if tail.first
     }

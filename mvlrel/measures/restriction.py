@@ -6,10 +6,11 @@ from numpy.typing import NDArray
 from mvlrel.compiler.rules import build
 from mvlrel.compiler.system import System, checked
 from mvlrel.errors import ModelError
-from mvlrel.model.component import Component
-from mvlrel.model.expression import Expression, walk
-from mvlrel.model.language import parse_expression
-from mvlrel.model.structures import series, truth_table
+from mvlrel.model.component import Component, exact_values
+from mvlrel.model.structure.combinators import series, truth_table
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.language import parse_expression
+from mvlrel.model.structure.node import walk
 
 
 def restrict(system: System, *conditions: Expression | str) -> System:
@@ -31,15 +32,15 @@ def restrict(system: System, *conditions: Expression | str) -> System:
         condition = pending.pop()
         if not isinstance(condition, Expression):
             raise ModelError(f"{condition!r} is not a condition on a component, such as a >= 1")
-        if condition._op == "min" and condition._binary:
-            pending += condition._args
+        if condition.op == "min" and condition.is_binary:
+            pending += condition.args
             continue
         used = {node.name: node for node in walk([condition]) if isinstance(node, Component)}
         if len(used) != 1:
             raise ModelError(f"the condition {condition!r} must speak of exactly one component")
         [component] = used.values()
         index = layout.index(component)
-        if component._data != system.components[index]._data:
+        if exact_values(component) != exact_values(system.components[index]):
             raise ModelError(
                 f'"{component.name}" in the condition has other values than in the system'
             )

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvlrel.errors import LimitError
-from mvlrel.model.network import Network
+from mvlrel.model.networks.network import Network
 
 Array = NDArray[Any]
 

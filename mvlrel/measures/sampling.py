@@ -13,7 +13,8 @@ from mvlrel.kernel.limits import reserve
 from mvlrel.measures.chunks import run_chunks
 from mvlrel.measures.evaluation import Array, Evaluation
 from mvlrel.model.component import Component
-from mvlrel.model.expression import Expression, walk
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.node import walk
 
 
 @dataclass
@@ -35,18 +36,18 @@ class Counter:
         derived = [part for part in self.watched if part.name not in states]
         values = evaluation.run([*self.roots, *derived])
         for part, value in zip(derived, values[len(self.roots) :], strict=True):
-            states[part.name] = evaluation.positions(value, part._data) - 1
+            states[part.name] = evaluation.positions(value, part.data) - 1
         width = len(self.levels) + 1
         met = [evaluation.positions(value, self.levels) for value in values[: len(self.roots)]]
         counts = [np.bincount(own, minlength=width)[None] for own in met]
         for part in self.watched:
             cells = states[part.name].astype(np.int64) * width + met[0]
-            counts.append(np.bincount(cells, minlength=len(part._data) * width).reshape(-1, width))
+            counts.append(np.bincount(cells, minlength=len(part.data) * width).reshape(-1, width))
         return np.concatenate(counts)
 
     def run(self, samples: int, seed: int, executor: Executor | None) -> Array:
-        reserve(100 * (len(self.levels) + 1) * sum(len(part._data) for part in self.watched))
-        widest = max([len(self.chances), *(8 * len(node._args) for node in walk(self.roots)), 1])
+        reserve(100 * (len(self.levels) + 1) * sum(len(part.data) for part in self.watched))
+        widest = max([len(self.chances), *(8 * len(node.args) for node in walk(self.roots)), 1])
         return run_chunks(
             self, _added, samples, max(256, min(2**16, 2**27 // widest)), seed, executor
         )

@@ -10,11 +10,12 @@ from typing import Any
 from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import Exact
 from mvlrel.kernel.limits import memory, refuse_memory, reserve
-from mvlrel.model.component import Component
+from mvlrel.model.component import Component, exact_values
 from mvlrel.model.expansion import arguments_under
-from mvlrel.model.expression import Expression, walk
-from mvlrel.model.language import COMPARISONS
-from mvlrel.model.values import Values
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.language import COMPARISONS
+from mvlrel.model.structure.node import walk
+from mvlrel.model.structure.values import Values
 
 # A function as the condition for each of its values.
 Cases = dict[Exact, Any]
@@ -80,16 +81,16 @@ class SecondOpinion:
             self.bits[name] = (
                 (chances[state] / rest, sum(chances[state + 1 :]) / rest) if rest else (1.0, 0.0)
             )
-            cases[component._data[state]] = reached & ~self.bdd.var(name)
+            cases[exact_values(component)[state]] = reached & ~self.bdd.var(name)
             reached = reached & self.bdd.var(name)
-        self.states[component.name] = cases | {component._data[-1]: reached}
+        self.states[component.name] = cases | {exact_values(component)[-1]: reached}
 
     def of(self, root: Expression) -> Cases:
         for node in self._walk(root):
             if id(node) not in self.cases:
                 try:
                     self.cases[id(node)] = self._cases(
-                        node, [self.cases[id(arg)] for arg in node._args]
+                        node, [self.cases[id(arg)] for arg in node.args]
                     )
                 except ModelError:
                     raise
@@ -115,7 +116,7 @@ class SecondOpinion:
         return reduce(lambda right, left: self._apply(function, left, right), reversed(args))
 
     def _cases(self, node: Expression, args: list[Cases]) -> Cases:
-        op, data = node._op, node._data
+        op, data = node.op, node.data
         if isinstance(node, Component):
             return (
                 self.cases[id(self.definitions[node.name])]
@@ -152,7 +153,7 @@ class SecondOpinion:
                 )
             case "truth_table":
                 table = dict(
-                    zip(itertools.product(*map(Values().of, node._args)), data, strict=True)
+                    zip(itertools.product(*map(Values().of, node.args)), data, strict=True)
                 )
                 return self._apply(lambda *point: table[point], *args)
         raise ModelError(f"verify cannot cover a {op}; `simulate` gives an independent estimate")

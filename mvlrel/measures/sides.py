@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from mvlrel.compiler.layout import Layout
 from mvlrel.exact import Floats, Number
 from mvlrel.model.checks import as_mapping
+from mvlrel.model.component import state_reaching
 
 Thresholds: TypeAlias = Mapping[Any, Number | str] | None
 
@@ -26,7 +27,7 @@ def threshold_states(layout: Layout, thresholds: Thresholds) -> NDArray[np.int64
     states = layout.thresholds.copy()
     for name, value in as_mapping(thresholds, "the thresholds").items():
         index = layout.index(name)
-        states[index] = layout.components[index]._threshold_state(value)
+        states[index] = state_reaching(layout.components[index], value)
     return states
 
 

@@ -19,10 +19,10 @@ from mvlrel.measures.sampling import Counter
 from mvlrel.measures.sides import ratio
 from mvlrel.measures.wording import notes_on
 from mvlrel.model.checks import probability
-from mvlrel.model.circuit import Circuit
+from mvlrel.model.circuits.circuit import Circuit, logic_of
 from mvlrel.model.demand import DemandLike, DemandProfile, as_demand
-from mvlrel.model.monotony import is_plainly_monotone
-from mvlrel.model.values import Values
+from mvlrel.model.structure.monotony import is_plainly_monotone
+from mvlrel.model.structure.values import Values
 from mvlrel.table import Table
 
 MAX_SAMPLES = 10**11
@@ -135,7 +135,7 @@ def simulate(
 
 def _profile(system: System, demand: DemandLike) -> DemandProfile:
     level = system.model.demand if demand is None else as_demand(demand)
-    if level is None and not system.model.structure._binary:
+    if level is None and not system.model.structure.is_binary:
         level = _default_demand(system)
     return (
         level
@@ -149,10 +149,10 @@ def _default_demand(system: System) -> Exact:
     structure = system.model.structure
     if not is_plainly_monotone(structure):
         raise ModelError(
-            "without a diagram the levels of this structure are unknown; give --demand"
+            "without a diagram the levels of this structure are unknown; give `demand=`"
         )
     values = Values().of(structure)
-    ends = Evaluation(2, lambda part: np.array([0, len(part._data) - 1]), {})
+    ends = Evaluation(2, lambda part: np.array([0, len(part.data) - 1]), {})
     lowest, highest = ends.positions(ends.run([structure])[0], values)
     return (
         values[lowest] if highest > lowest else values[lowest - 1] if values[lowest - 1] > 0 else 1
@@ -189,9 +189,11 @@ def _composite(
 
 
 def _outputs(circuit: Circuit, about: dict[str, Any], executor: Executor | None) -> Table:
-    chances = {name: np.array(source.probabilities) for name, source in circuit._sources.items()}
+    chances = {
+        name: np.array(source.probabilities) for name, source in logic_of(circuit).sources.items()
+    }
     counter = Counter(
-        [circuit._signals[name] for name in circuit.outputs],
+        [logic_of(circuit).signals[name] for name in circuit.outputs],
         [],
         {},
         chances,

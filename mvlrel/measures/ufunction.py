@@ -12,8 +12,8 @@ from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import Exact, Number, exact, numeral, plain
 from mvlrel.measures.performance import levels_and_chances
 from mvlrel.model.checks import as_mapping, distribution
-from mvlrel.model.expression import Expression
 from mvlrel.model.model import Model
+from mvlrel.model.structure.expression import Expression
 from mvlrel.table.display import number
 
 MAX_PRODUCTS = 20_000_000

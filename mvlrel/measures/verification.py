@@ -15,10 +15,10 @@ from mvlrel.measures.conditionals import conditionals
 from mvlrel.measures.second_opinion import SecondOpinion
 from mvlrel.measures.sides import ratio
 from mvlrel.model.chain import MarkovChain
-from mvlrel.model.circuit import Circuit
+from mvlrel.model.circuits.circuit import Circuit, logic_of
 from mvlrel.model.component import Component
 from mvlrel.model.demand import DemandLike
-from mvlrel.model.structures import series
+from mvlrel.model.structure.combinators import series
 from mvlrel.table import Table
 
 TOLERANCE = 1e-9
@@ -57,15 +57,17 @@ def verify(source: Any, demand: DemandLike = None) -> Table:
 
 def _circuit(circuit: Circuit) -> tuple[SecondOpinion, list[Comparison]]:
     rows = output_probabilities(circuit).rows
-    outputs = series([circuit._signals[name] for name in circuit.outputs])
-    sources = circuit._sources
+    outputs = series([logic_of(circuit).signals[name] for name in circuit.outputs])
+    sources = logic_of(circuit).sources
     engine = SecondOpinion(
         outputs, list(sources.values()), {}, {n: s.probabilities or () for n, s in sources.items()}
     )
     comparisons = []
     for row in rows:
         name, value = row["output"], row.get("value", 1)
-        theirs = engine.chances(engine.of(circuit._signals[name]).get(value, engine.bdd.false))[1]
+        theirs = engine.chances(
+            engine.of(logic_of(circuit).signals[name]).get(value, engine.bdd.false)
+        )[1]
         comparisons.append((f"P({name} = {value})", row["probability"], theirs))
     return engine, comparisons
 
@@ -103,7 +105,7 @@ def _given_states(
 ) -> Iterator[tuple[tuple[str, int], Any]]:
     free = []
     for part in parts:
-        for state, value in enumerate(part._data):
+        for state, value in enumerate(part.data):
             if part.name in engine.definitions:
                 where = engine.of(part).get(value, engine.bdd.false)
                 joint = np.array([engine.chances(where & side)[1] for side in (~works, works)])

@@ -1,8 +1,9 @@
 """What a result says besides its numbers."""
 
 from mvlrel.compiler.system import System
+from mvlrel.model.component import law_of
 from mvlrel.model.dependence import Therp
-from mvlrel.model.laws import Law
+from mvlrel.model.laws.law import Law
 
 
 def labels(system: System) -> dict[str, list[str]]:
@@ -14,7 +15,11 @@ def labels(system: System) -> dict[str, list[str]]:
 def assumptions(system: System, timed: bool = True) -> list[str]:
     """What a reader could not tell from the numbers. A result over many times is not `timed`."""
     model, notes = system.model, []
-    if timed and model.time is not None and any(isinstance(c._law, Law) for c in model.components):
+    if (
+        timed
+        and model.time is not None
+        and any(isinstance(law_of(c), Law) for c in model.components)
+    ):
         notes.append(f"The laws are read at time {model.time:,g}.")
     chains = [link for link in model.dependencies if isinstance(link, Therp)]
     for credit in sorted({chain.credit_success for chain in chains}):

@@ -2,14 +2,15 @@
 
 import copy
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import exact, whole
 from mvlrel.model.checks import as_list
-from mvlrel.model.formula import (
+from mvlrel.model.laws.formula import (
     Formula,
     call,
     formula,
@@ -18,10 +19,18 @@ from mvlrel.model.formula import (
     replaced,
     require_parameters,
 )
-from mvlrel.model.transitions import Transitions, is_hashable
+from mvlrel.model.laws.transitions import Transitions, is_hashable
 from mvlrel.table.notebook import Displayed
 
 MAX_STATES = 2_000_000
+
+
+class StateSpace(NamedTuple):
+    """The value behind a `MarkovChain`: its transitions, which states work, and where it starts."""
+
+    transitions: Transitions
+    up: NDArray[np.bool_]
+    initial: int
 
 
 class MarkovChain(Displayed):
@@ -167,3 +176,8 @@ class MarkovChain(Displayed):
 
     def __repr__(self) -> str:
         return f"<MarkovChain of {len(self.states):,} states and {len(self._arrows.rates):,} transitions>"
+
+
+def state_space_of(chain: MarkovChain) -> StateSpace:
+    """Return the arrays that solvers and pictures work on."""
+    return StateSpace(chain._arrows, chain._up, chain._initial)

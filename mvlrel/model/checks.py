@@ -48,7 +48,7 @@ def distribution(entries: Any, name: str, normalize: bool = False) -> tuple[floa
     if abs(total - 1) > TOLERANCE:
         if not normalize or total == 0:
             raise ModelError(
-                f"{what} add up to {total:.12g}, not 1; correct them, or pass --normalize"
+                f"{what} add up to {total:.12g}, not 1; correct them, or pass `normalize=`"
             )
         notify(f"{what} add up to {total:.12g}, and were rescaled by {1 / total:.9g}")
     # Diagrams skip levels on the strength of this sum, so even a tolerated error must go.

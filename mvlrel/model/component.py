@@ -6,11 +6,13 @@ from itertools import pairwise
 from typing import Any, NamedTuple, NoReturn
 
 from mvlrel.errors import ModelError, too_many, unknown
-from mvlrel.exact import Exact, Number, complement, exact, numeral, plain
+from mvlrel.exact import Exact, Number, complement, exact, numeral, plain, whole
 from mvlrel.model.checks import as_list, distribution, probability, texts
-from mvlrel.model.expression import Expression
-from mvlrel.model.formula import Formula
-from mvlrel.model.laws import Law, law_from
+from mvlrel.model.laws.formula import Formula
+from mvlrel.model.laws.law import Law, law_from
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.node import Node
+from mvlrel.model.syntax import quoted
 
 MAX_STATES = 10_000
 # The arguments that say where a component's probabilities come from.
@@ -113,10 +115,10 @@ class Component(Expression):
             raise ModelError(f'the label of "{name}" must be text')
         levels = tuple(range(size)) if values is None else _values(name, values, size)
         fields = {
-            "_op": "component",
-            "_args": (),
-            "_data": levels,
-            "_binary": levels in ((0, 1), (0,), (1,)),
+            "op": "component",
+            "args": (),
+            "data": levels,
+            "is_binary": levels in ((0, 1), (0,), (1,)),
             "_law": law,
             "_parents": tuple(p for p in parents if not isinstance(p, str)) if parents else (),
             "_threshold": min(size - 1, 1),
@@ -128,43 +130,20 @@ class Component(Expression):
         }
         self.__setstate__(fields)
         if threshold is not None:
-            self.__setstate__({"_threshold": self._threshold_state(threshold)})
+            self.__setstate__({"_threshold": state_reaching(self, threshold)})
 
     @property
     def values(self) -> tuple[int | float, ...]:
-        return tuple(map(plain, self._data))
+        return tuple(map(plain, self.data))
 
     def _fields(self) -> dict[str, Any]:
-        return {slot: getattr(self, slot) for slot in (*Expression.__slots__, *Component.__slots__)}
-
-    def _with(self, **changes: Any) -> "Component":
-        copy = object.__new__(Component)
-        copy.__setstate__(self._fields() | changes)
-        return copy
+        return {slot: getattr(self, slot) for slot in (*Node.__slots__, *Component.__slots__)}
 
     def _state_value(self, state: str) -> Exact:
-        if state not in (self.states or ()):
-            raise unknown(f'state of "{self.name}":', state, self.states or ())
-        return exact(self._data[(self.states or ()).index(state)])
+        return exact_values(self)[state_named(self, state)]
 
-    def _threshold_state(self, threshold: Number | str) -> int:
-        is_name = isinstance(threshold, str) and threshold in (self.states or ())
-        value = self._state_value(str(threshold)) if is_name else exact(threshold, "a threshold")
-        state = bisect_left(self._data, value)
-        if not 0 < state < len(self._data):
-            raise ModelError(
-                f'the threshold {numeral(value)} leaves one side of "{self.name}" empty; choose one '
-                f"above {numeral(self._data[0])} and up to {numeral(self._data[-1])}"
-            )
-        return state
-
-    def _found_at(self, file: str, line: int | None) -> "Component":
-        if isinstance(self._law, Law):
-            self._law.place[:] = file, line
-        return self
-
-    def _is_like(self, other: "Component") -> bool:
-        return self._fields() | {"_parents": ()} == other._fields() | {"_parents": ()}
+    def __repr__(self) -> str:
+        return quoted(self.name)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a component never changes; make a new one")
@@ -178,9 +157,88 @@ class Component(Expression):
         return object.__new__, (Component,), self._fields()
 
 
+def exact_values(component: Component) -> tuple[Exact, ...]:
+    """Return each state's performance value, as the decimal that was written."""
+    values: tuple[Exact, ...] = component.data
+    return values
+
+
+def law_of(component: Component) -> Law | Conditional | None:
+    """Return where the probabilities come from, or None if they are plain numbers."""
+    return component._law
+
+
+def parents_of(component: Component) -> tuple[Component, ...]:
+    """Return the components that it is conditional on, where they were given as objects."""
+    return component._parents
+
+
+def threshold_of(component: Component) -> int:
+    """Return the lowest state that importance measures count as high."""
+    return component._threshold
+
+
+def with_source(component: Component, source: Law | tuple[float, ...]) -> Component:
+    """Return the same component with another law, or with other plain probabilities."""
+    law, fixed = (source, None) if isinstance(source, Law) else (None, source)
+    other = object.__new__(Component)
+    other.__setstate__(component._fields() | {"_law": law, "probabilities": fixed, "_parents": ()})
+    return other
+
+
+def found_at(component: Component, file: str, line: int | None) -> Component:
+    """Record where a reader found its law, for errors that show only once that is evaluated."""
+    if isinstance(component._law, Law):
+        component._law.place[:] = file, line
+    return component
+
+
+def are_alike(first: Component, second: Component) -> bool:
+    """Return whether two objects describe the same component."""
+    return first._fields() | {"_parents": ()} == second._fields() | {"_parents": ()}
+
+
+def state_named(component: Component, name: str) -> int:
+    """Return the number of the state with this name."""
+    names = component.states or ()
+    if name not in names:
+        raise unknown(f'state of "{component.name}":', name, names)
+    return names.index(name)
+
+
+def state_number(component: Component, state: int | str) -> int:
+    """Return the state that the user gave by its number or by its name."""
+    names, best = component.states or (), len(component.data) - 1
+    if not isinstance(state, str) or (state not in names and state.lstrip("-").isdigit()):
+        return whole(state, f'a state of "{component.name}"', 0, best)
+    number = state_named(component, state)
+    if state != str(number) and state in map(str, range(best + 1)):
+        raise ModelError(
+            f'"{state}" is the name of one state of "{component.name}" and the number of another; '
+            "rename the states, or in Python give the number as an int"
+        )
+    return number
+
+
+def state_reaching(component: Component, threshold: Number | str) -> int:
+    """Return the lowest state at or above a threshold, which is a value or a state's name."""
+    values = exact_values(component)
+    if isinstance(threshold, str) and threshold in (component.states or ()):
+        value = values[state_named(component, threshold)]
+    else:
+        value = exact(threshold, "a threshold")
+    state = bisect_left(values, value)
+    if not 0 < state < len(values):
+        raise ModelError(
+            f'the threshold {numeral(value)} leaves one side of "{component.name}" empty; choose one '
+            f"above {numeral(values[0])} and up to {numeral(values[-1])}"
+        )
+    return state
+
+
 def component_of(part: object) -> Component:
     """A component, or the one behind a fault tree's basic event."""
-    inner = part._args[0] if isinstance(part, Expression) and part._op == "not" else part
+    inner = part.args[0] if isinstance(part, Expression) and part.op == "not" else part
     if not isinstance(inner, Component):
         raise ModelError(f"{part!r} is neither a component nor a basic event")
     return inner

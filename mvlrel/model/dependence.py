@@ -11,8 +11,8 @@ import numpy as np
 from mvlrel.errors import ModelError, unknown
 from mvlrel.model.checks import TOLERANCE, as_list, probability
 from mvlrel.model.component import name_of
-from mvlrel.model.formula import Formula, call, formula
-from mvlrel.model.scenario import Scenario
+from mvlrel.model.laws.formula import Formula, call, formula
+from mvlrel.model.laws.scenario import Scenario
 
 THERP_LEVELS = {
     "zero": 0,
@@ -104,35 +104,37 @@ class CommonCause:
             raise ModelError(f'the alpha factors of "{name}" are all 0, but should add up to 1')
         self.__dict__.update(name=name, members=names, model=model, factors=tuple(given))
         if len(numbers) == needed:
-            self._check(Scenario({}))
+            check_factors(self, Scenario({}))
 
-    def _check(self, scenario: Scenario) -> None:
-        """Phi factors must add up to 1 in every case, with any deviates at their means."""
-        if self.model != "phi":
-            return
-        if scenario.rng:
-            scenario = replace(scenario, rng=None, known={})
-        totals = np.ravel(sum(map(scenario.value, self.factors)))
-        if not abs((worst := totals[np.argmax(abs(totals - 1))]) - 1) <= TOLERANCE:
-            raise ModelError(f'the phi factors of "{self.name}" add up to {worst:.12g}, not 1')
 
-    def _share(self, k: int) -> Formula | None:
-        """Q_k / Q for one particular set of k members, or None where it is always 0."""
-        n, factors, one = len(self.members), self.factors, formula(1)
-        if self.model == "beta":
-            return call("sub", [one, factors[0]]) if k == 1 else factors[0] if k == n else None
-        needed = factors[: k - 1] if self.model == "mgl" else factors[k - 1 : k]
-        # Single failures always stay, so that every combination of states has a place.
-        if k > 1 and formula(0) in needed:
-            return None
-        if self.model == "phi":
-            return factors[k - 1]
-        sets = formula(math.comb(n - 1, k - 1))
-        if self.model == "mgl":
-            stops = [call("sub", [one, factors[k - 1]])] if k < n else []
-            return call("div", [call("mul", [*needed, *stops]), sets])
-        weighted = [call("mul", [formula(i), factor]) for i, factor in enumerate(factors, 1)]
-        return call("div", [weighted[k - 1], sets, call("add", weighted)])
+def check_factors(group: CommonCause, scenario: Scenario) -> None:
+    """Phi factors must add up to 1 in every case, with any deviates at their means."""
+    if group.model != "phi":
+        return
+    if scenario.rng:
+        scenario = replace(scenario, rng=None, known={})
+    totals = np.ravel(sum(map(scenario.value, group.factors)))
+    if not abs((worst := totals[np.argmax(abs(totals - 1))]) - 1) <= TOLERANCE:
+        raise ModelError(f'the phi factors of "{group.name}" add up to {worst:.12g}, not 1')
+
+
+def share_of_total(group: CommonCause, k: int) -> Formula | None:
+    """Q_k / Q for one particular set of k members, or None where it is always 0."""
+    n, factors, one = len(group.members), group.factors, formula(1)
+    if group.model == "beta":
+        return call("sub", [one, factors[0]]) if k == 1 else factors[0] if k == n else None
+    needed = factors[: k - 1] if group.model == "mgl" else factors[k - 1 : k]
+    # Single failures always stay, so that every combination of states has a place.
+    if k > 1 and formula(0) in needed:
+        return None
+    if group.model == "phi":
+        return factors[k - 1]
+    sets = formula(math.comb(n - 1, k - 1))
+    if group.model == "mgl":
+        stops = [call("sub", [one, factors[k - 1]])] if k < n else []
+        return call("div", [call("mul", [*needed, *stops]), sets])
+    weighted = [call("mul", [formula(i), factor]) for i, factor in enumerate(factors, 1)]
+    return call("div", [weighted[k - 1], sets, call("add", weighted)])
 
 
 Dependence: TypeAlias = Therp | CommonCause

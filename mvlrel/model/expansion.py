@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mvlrel.errors import ModelError, too_many, unknown
-from mvlrel.model.component import Component, Conditional, name_of
-from mvlrel.model.dependence import CommonCause, Dependence, Therp
-from mvlrel.model.expression import Expression
-from mvlrel.model.formula import Formula, call, formula
-from mvlrel.model.laws import Law
+from mvlrel.model.component import Component, Conditional, exact_values, law_of, name_of
+from mvlrel.model.dependence import CommonCause, Dependence, Therp, share_of_total
+from mvlrel.model.laws.formula import Formula, call, formula
+from mvlrel.model.laws.law import Law
 from mvlrel.model.ordering import resolving_order
-from mvlrel.model.structures import if_else, series
+from mvlrel.model.structure.combinators import by_state, if_else, series
+from mvlrel.model.structure.expression import Expression
 
 MAX_CAUSES = 4095
 
@@ -29,8 +29,8 @@ class Expansion(NamedTuple):
 def expand(components: Sequence[Component], dependencies: Sequence[Dependence]) -> Expansion:
     expansion = _Expander(components)
     for component in components:
-        if isinstance(component._law, Conditional):
-            expansion.conditional(component, component._law)
+        if isinstance(law := law_of(component), Conditional):
+            expansion.conditional(component, law)
     for dependence in dependencies:
         if isinstance(dependence, Therp):
             expansion.therp(dependence)
@@ -68,14 +68,14 @@ class _Expander:
         while name in self.taken:
             name += "'"
         self.taken.add(name)
-        self.hidden.append(Component(name, values=like._data, **source))
+        self.hidden.append(Component(name, values=exact_values(like), **source))
         return self.hidden[-1]
 
     def failure(self, component: Component, owner: str = "") -> Formula:
         """Its probability of failure. Rates that are plain numbers are named after the `owner`."""
-        law = component._law
+        law = law_of(component)
         if (
-            len(component._data) != 2
+            len(exact_values(component)) != 2
             or isinstance(law, Conditional)
             or (law and "transitions" in law.fields)
         ):
@@ -88,7 +88,7 @@ class _Expander:
 
     def conditional(self, component: Component, table: Conditional) -> None:
         parents = [self.find(name) for name in table.parents]
-        if len(table.rows) != (cases := math.prod(len(parent._data) for parent in parents)):
+        if len(table.rows) != (cases := math.prod(len(exact_values(parent)) for parent in parents)):
             raise ModelError(
                 f'"{component.name}" needs {cases} rows, one for each case of {", ".join(table.parents)}, not {len(table.rows)}'
             )
@@ -99,7 +99,7 @@ class _Expander:
         }
         options: list[Expression] = [variables[row] for row in table.rows]
         for parent in reversed(parents):
-            size = len(parent._data)
+            size = len(exact_values(parent))
             options = [
                 by_state(parent, options[i : i + size]) for i in range(0, len(options), size)
             ]
@@ -111,7 +111,7 @@ class _Expander:
         ):
             previous, action = self.find(before), self.find(name)
             alone = self.failure(action)
-            if len(previous._data) != 2:
+            if len(exact_values(previous)) != 2:
                 raise ModelError(f'"{before}" must have two states to be in a THERP chain')
             reduced = call("mul", [formula(1 - share), alone])
             cases = {
@@ -135,7 +135,9 @@ class _Expander:
                 raise ModelError(
                     f'the members of "{group.name}" must be alike, but "{member.name}" and "{members[0].name}" differ'
                 )
-        shares = {k: share for k in range(1, len(members) + 1) if (share := group._share(k))}
+        shares = {
+            k: share for k in range(1, len(members) + 1) if (share := share_of_total(group, k))
+        }
         if sum(math.comb(len(members), k) for k in shares) > MAX_CAUSES:
             raise too_many(
                 f'common-cause events in "{group.name}"',
@@ -152,16 +154,18 @@ class _Expander:
                     unavailability=call("mul", [share, total]),
                 )
                 for name in names:
-                    causes[name].append(cause > cause._data[0])
+                    causes[name].append(cause > cause.data[0])
         for member in members:
             works = series(1, *causes[member.name])
             self.define(
-                member.name, works if member._binary else if_else(works, *member._data[::-1]), ()
+                member.name,
+                works if member.is_binary else if_else(works, *exact_values(member)[::-1]),
+                (),
             )
 
 
 def _fields(component: Component) -> Mapping[str, Any] | None:
-    return component._law.fields if isinstance(component._law, Law) else None
+    return law.fields if isinstance(law := law_of(component), Law) else None
 
 
 def arguments_under(
@@ -171,14 +175,6 @@ def arguments_under(
 
     def arguments(node: Expression) -> Sequence[Expression]:
         is_defined = isinstance(node, Component) and node.name in definitions
-        return [definitions[name_of(node)]] if is_defined else node._args
+        return [definitions[name_of(node)]] if is_defined else node.args
 
     return arguments
-
-
-def by_state(component: Component, options: Sequence[Expression]) -> Expression:
-    """The option for the component's state."""
-    result = options[0]
-    for value, option in zip(component._data[1:], options[1:], strict=True):
-        result = if_else(component >= value, option, result)
-    return result

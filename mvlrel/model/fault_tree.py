@@ -5,9 +5,9 @@ from typing import Any
 
 from mvlrel.exact import Number
 from mvlrel.model.component import Component, component_of
-from mvlrel.model.expression import Expression, Operand, as_binary, operand
-from mvlrel.model.model import Model
-from mvlrel.model.structures import block
+from mvlrel.model.model import Model, Origin, with_origin
+from mvlrel.model.structure.combinators import block
+from mvlrel.model.structure.expression import Expression, Operand, as_binary, operand
 
 
 def event(name: str, probability: Any = None, **details: Any) -> Expression:
@@ -38,4 +38,4 @@ def fault_tree(top: Operand, components: Iterable[Expression] = (), **details: A
     0.125
     """
     root = as_binary(operand(top), "a top event")
-    return Model(~root, components, **details)._with(_top=root)
+    return with_origin(Model(~root, components, **details), Origin(top_event=root))

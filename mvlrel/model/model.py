@@ -2,19 +2,46 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from mvlrel.errors import ModelError
 from mvlrel.exact import Number, exact
 from mvlrel.model.checks import as_list
-from mvlrel.model.component import Component, Conditional, component_of
+from mvlrel.model.circuits.logic_network import LogicNetwork
+from mvlrel.model.component import (
+    Component,
+    Conditional,
+    are_alike,
+    component_of,
+    law_of,
+    parents_of,
+)
 from mvlrel.model.demand import Demand, DemandLike, as_demand
 from mvlrel.model.dependence import CommonCause, Dependence, Therp
 from mvlrel.model.expansion import Expansion, expand
-from mvlrel.model.expression import Expression, Operand, operand, walk
-from mvlrel.model.formula import Formula, parameter_table, replaced, require_parameters
-from mvlrel.model.laws import Law
+from mvlrel.model.laws.formula import Formula, parameter_table, replaced, require_parameters
+from mvlrel.model.laws.law import Law
+from mvlrel.model.structure.expression import Expression, Operand, operand
+from mvlrel.model.structure.node import walk
 from mvlrel.table.notebook import Displayed
+
+
+class Origin(NamedTuple):
+    """What a model was written as, where that is more than a structure function.
+
+    Attributes
+    ----------
+    top_event
+        A fault tree's top event, which is the complement of the structure.
+    circuit
+        The logic network whose gates or inputs are the components.
+    random_inputs
+        That network's inputs, if they are not what the user studies. Results leave them out.
+    """
+
+    top_event: Expression | None = None
+    circuit: LogicNetwork | None = None
+    random_inputs: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -35,11 +62,7 @@ class Model(Displayed):
     time: float | None
     dependencies: tuple[Dependence, ...]
     _expansion: Expansion | None
-    # A fault tree's top event, which is the complement of the structure.
-    _top: Expression | None = None
-    # The netlist that the model was made from, and its random inputs, which results leave out.
-    _circuit: Any = None
-    _inputs: frozenset[str] = frozenset()
+    _origin: Origin
 
     def __init__(
         self,
@@ -58,7 +81,7 @@ class Model(Displayed):
         links = tuple(as_list(dependencies, "the dependencies"))
         if not all(isinstance(link, Therp | CommonCause) for link in links):
             raise ModelError("each dependency must be a Therp chain or a CommonCause group")
-        table, laws = parameter_table(parameters), [part._law for part in parts if part._law]
+        table, laws = parameter_table(parameters), [law_of(part) for part in parts if law_of(part)]
         formulas = [one for law in laws if isinstance(law, Law) for one in law.formulas()]
         for one in formulas + [
             f for link in links if isinstance(link, CommonCause) for f in link.factors
@@ -73,6 +96,7 @@ class Model(Displayed):
             parameters=table,
             time=as_time(time),
             dependencies=links,
+            _origin=Origin(),
             _expansion=expand(parts, links) if is_dependent else None,
         )
 
@@ -82,22 +106,38 @@ class Model(Displayed):
 
         graph = networkx.DiGraph()
         keys: dict[int, Any] = {}
-        for index, node in enumerate(walk([self.structure if self._top is None else self._top])):
+        for index, node in enumerate(walk([as_written(self)])):
             key = keys[id(node)] = node.name if isinstance(node, Component) else index
-            graph.add_node(key, kind=node._op, text=repr(node))
-            graph.add_edges_from((keys[id(arg)], key) for arg in node._args)
+            graph.add_node(key, kind=node.op, text=repr(node))
+            graph.add_edges_from((keys[id(arg)], key) for arg in node.args)
         graph.graph["root"] = key
         return graph
 
-    def _with(self, **changes: Any) -> "Model":
-        copy = object.__new__(Model)
-        copy.__dict__.update(self.__dict__ | changes)
-        return copy
-
     def __repr__(self) -> str:
         name = f' "{self.name}"' if self.name else ""
-        root = self.structure if self._top is None else self._top
-        return f"<Model{name} of {len(self.components):,} components: {root!r}>"
+        return f"<Model{name} of {len(self.components):,} components: {as_written(self)!r}>"
+
+
+def origin_of(model: Model) -> Origin:
+    """Return what the model was written as."""
+    return model._origin
+
+
+def with_origin(model: Model, origin: Origin) -> Model:
+    """Return the same model, marked as written in this way."""
+    return _replaced(model, _origin=origin)
+
+
+def as_written(model: Model) -> Expression:
+    """Return the expression that the user wrote: a fault tree's top event, or the structure."""
+    top = model._origin.top_event
+    return model.structure if top is None else top
+
+
+def _replaced(model: Model, **changes: object) -> Model:
+    other = object.__new__(Model)
+    vars(other).update(vars(model) | changes)
+    return other
 
 
 def with_settings(
@@ -107,7 +147,8 @@ def with_settings(
     parameters: Mapping[str, Any] | None = None,
 ) -> Model:
     """The model with whichever of these are given in place of its own."""
-    return model._with(
+    return _replaced(
+        model,
         demand=model.demand if demand is None else as_demand(demand),
         time=model.time if time is None else as_time(time),
         parameters=replaced(model.parameters, parameters) if parameters else model.parameters,
@@ -127,8 +168,8 @@ def _distinct(components: list[Component]) -> tuple[Component, ...]:
         first = by_name.get(component.name)
         if first is None:
             by_name[component.name] = component
-            components += component._parents
-        elif first is not component and not first._is_like(component):
+            components += parents_of(component)
+        elif first is not component and not are_alike(first, component):
             raise ModelError(
                 f'two different components are both named "{component.name}"; rename one'
             )

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mvlrel.model.expression import Expression
+from mvlrel.model.structure.expression import Expression
 from mvlrel.views.canvas import Canvas, text_size
 from mvlrel.views.drawing import INK, MUTED, Drawing, wrapped
 from mvlrel.views.outline import Part, components_in, junction, outline
@@ -42,16 +42,16 @@ class _Blocks:
             )
         if not part.parts:
             return self._box(
-                [f"network of {len(node._data.edges)} edges" if node._args else repr(node)],
+                [f"network of {len(node.data.edges)} edges" if node.args else repr(node)],
                 style="rounded",
             )
         pieces = [self.piece(one) for one in part.parts]
         pieces += [self._box([f"{part.omitted:,} more"], style="dashed")] * (part.omitted > 0)
-        if node._op in ("min", "block"):
+        if node.op in ("min", "block"):
             return self._series(pieces)
         # On a branch of its own, a limit or a factor would look like a way round the rest.
-        for place in _FIXED_SIDES.get(node._op, ()) if len(pieces) == len(node._args) == 2 else ():
-            if (fixed := node._args[place])._op == "constant":
+        for place in _FIXED_SIDES.get(node.op, ()) if len(pieces) == len(node.args) == 2 else ():
+            if (fixed := node.args[place]).op == "constant":
                 sign = self._box([f"{junction(node)} {fixed!r}"], style="rounded")
                 return self._series([pieces[1 - place], sign])
         return self._parallel(pieces, junction(node))

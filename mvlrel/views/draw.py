@@ -10,14 +10,14 @@ from mvlrel.diagram.diagram import Diagram
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import Exact, Number, numeral, whole
 from mvlrel.measures.circuits import gate_criticality
-from mvlrel.measures.derivatives import state_number
 from mvlrel.measures.importance import importance
 from mvlrel.model.chain import MarkovChain
-from mvlrel.model.circuit import Circuit
-from mvlrel.model.component import Conditional
+from mvlrel.model.circuits.circuit import Circuit, logic_of
+from mvlrel.model.circuits.logic_network import LogicNetwork, chosen_signals
+from mvlrel.model.component import Conditional, law_of, state_number
 from mvlrel.model.demand import DemandProfile
-from mvlrel.model.expression import Expression, walk
-from mvlrel.model.model import Model
+from mvlrel.model.model import Model, as_written, origin_of
+from mvlrel.model.structure.node import walk
 from mvlrel.views import graphs
 from mvlrel.views.block_diagram import block_diagram
 from mvlrel.views.decision_diagram import decision_diagram
@@ -62,7 +62,12 @@ def draw(
     if isinstance(source, Circuit):
         if view != "diagram":
             _refuse_diagram_options(levels, weights, path)
-            return netlist(source, _signals(source, top), _gate_shading(source, color_by), depth)
+            return netlist(
+                logic_of(source),
+                _signals(logic_of(source), top),
+                _gate_shading(source, color_by),
+                depth,
+            )
         if top is None and len(source.outputs) > 1:
             raise ModelError(
                 f"a decision diagram shows one output; choose it with --top, such as --top {source.outputs[0]}"
@@ -126,9 +131,9 @@ def _in_words(
             "under dependence an edge has no probability of its own; leave out --weights"
         )
     parts = {part.name: part for part in system.components}
-    is_tree = system.model._top is not None
+    is_tree = origin_of(system.model).top_event is not None
     names = {
-        name: part.states or (("occurs", "no") if is_tree and len(part._data) == 2 else None)
+        name: part.states or (("occurs", "no") if is_tree and len(part.data) == 2 else None)
         for name, part in parts.items()
     }
     if isinstance(path, Mapping):
@@ -147,24 +152,24 @@ def _diagram(
     system: System, demand: Number | None, levels: bool
 ) -> tuple[Diagram, dict[Exact, str]]:
     model = system.model
-    if model._top is not None:
+    if origin_of(model).top_event is not None:
         return system.diagram, {0: "top event", 1: "no top event"}
     if (
-        model._circuit
-        and not model._inputs
+        (logic := origin_of(model).circuit)
+        and not origin_of(model).random_inputs
         and model.components
-        and model.components[0].name in model._circuit.inputs
+        and model.components[0].name in logic.inputs
     ):
         return system.diagram, {}
     asked = model.demand if demand is None else demand
     if (
         levels
         or isinstance(asked, DemandProfile)
-        or (asked is None and not model.structure._binary)
+        or (asked is None and not model.structure.is_binary)
     ):
         return system.diagram, {}
     level = numeral(system._constant_demand(demand, "a drawing"))
-    detail = ("", "") if model.structure._binary else (f"\nbelow {level}", f"\n{level} or more")
+    detail = ("", "") if model.structure.is_binary else (f"\nbelow {level}", f"\n{level} or more")
     return system.works(demand), {0: "fails" + detail[0], 1: "works" + detail[1]}
 
 
@@ -183,46 +188,46 @@ def _shading(system: System, measure: str | None, demand: Number | None) -> Shad
 
 def _gate_shading(circuit: Circuit, measure: str | None) -> Shading:
     if measure is None:
-        return Shading(list(circuit._gates))
+        return Shading(list(logic_of(circuit).gates))
     if measure != "observability":
         raise ModelError(
             "gates are coloured by observability; for other measures make them unreliable with --gate-error"
         )
     table = gate_criticality(circuit)
     return Shading(
-        list(circuit._gates),
+        list(logic_of(circuit).gates),
         measure,
         dict(zip(table["gate"], table[measure].tolist(), strict=True)),
     )
 
 
-def _signals(circuit: Circuit, top: str | None) -> Sequence[str]:
-    return circuit.outputs if top is None else circuit._chosen([top], circuit._signals, "signal")
+def _signals(circuit: LogicNetwork, top: str | None) -> Sequence[str]:
+    return circuit.outputs if top is None else chosen_signals([top], circuit.signals, "signal")
 
 
 def _structure(system: System, shading: Shading, top: str | None, depth: int | None) -> Drawing:
     model = system.model
-    if model._circuit:
-        return netlist(model._circuit, _signals(model._circuit, top), shading, depth)
-    root: Expression = model.structure if model._top is None else model._top
+    if logic := origin_of(model).circuit:
+        return netlist(logic, _signals(logic, top), shading, depth)
+    root = as_written(model)
     if top is not None:
-        blocks = {node._data.name: node for node in walk([root]) if node._op == "block"}
+        blocks = {node.data.name: node for node in walk([root]) if node.op == "block"}
         if top not in blocks:
             raise unknown("block or gate", top, blocks)
         root = blocks[top]
-    inner = root._args[0] if root._op == "block" else root
-    if inner._op == "network":
+    inner = root.args[0] if root.op == "block" else root
+    if inner.op == "network":
         return graphs.network(inner, shading, model.name, depth)
-    if model._top is None:
+    if origin_of(model).top_event is None:
         return block_diagram(root, shading, model.name, depth)
     return fault_tree(root, shading, model.name, depth, _event_chances(system))
 
 
 def _event_chances(system: System) -> dict[str, float]:
     """Each event's own probability, as it is before any dependence, where it has one."""
-    parts = [part for part in system.components if not isinstance(part._law, Conditional)]
+    parts = [part for part in system.components if not isinstance(law_of(part), Conditional)]
     chances = {part.name: part.probabilities[0] for part in parts if part.probabilities}
-    if laws := [part for part in parts if part._law]:
+    if laws := [part for part in parts if law_of(part)]:
         # A law may need a time, which a drawing must do without.
         with contextlib.suppress(ModelError):
             alone = Model(1, laws, parameters=system.model.parameters, time=system.model.time)

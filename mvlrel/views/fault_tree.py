@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from mvlrel.model.component import Component
-from mvlrel.model.expression import Block, Expression
+from mvlrel.model.component import Component, exact_values
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.node import Block
 from mvlrel.views.canvas import Canvas, text_size
 from mvlrel.views.drawing import MUTED, Drawing, wrapped
 from mvlrel.views.outline import Part, components_in, junction, outline
@@ -23,19 +24,19 @@ def _lines(part: Part) -> list[str]:
             own[0].label,
         )
     else:
-        return [] if part.node._args else [repr(part.node)]
+        return [] if part.node.args else [repr(part.node)]
     return wrapped(name, 16, 3) + (wrapped(f"({label})", 16) if label else [])
 
 
 def _condition(node: Expression, component: Component) -> str:
-    value = node._args[1]._data
+    value = node.args[1].data
     if (
         component.states
-        and node._args[0] is component
-        and node._op != "product"
-        and value in component._data
+        and node.args[0] is component
+        and node.op != "product"
+        and value in exact_values(component)
     ):
-        return f"{component.name} {junction(node)} {component.states[component._data.index(value)]}"
+        return f"{component.name} {junction(node)} {component.states[exact_values(component).index(value)]}"
     return repr(node)
 
 
@@ -109,7 +110,7 @@ class _Tree:
 
     def _symbol(self, part: Part, x: float, y: float, own: list[Component]) -> None:
         canvas, node, half = self.canvas, part.node, SYMBOL / 2
-        if part.hidden or node._op == "network":
+        if part.hidden or node.op == "network":
             canvas.polygon((x, y - half), (x + half, y + half * 0.8), (x - half, y + half * 0.8))
         elif own:
             canvas.circle(x, y, half - 2)
@@ -117,7 +118,7 @@ class _Tree:
                 canvas.label(
                     x, y + half + 7, [f"{self.chances[own[0].name]:.3g}"], 9, fontcolor=MUTED
                 )
-        elif node._op == "constant":
+        elif node.op == "constant":
             canvas.polygon(
                 (x, y - half),
                 (x + half, y - 4),
@@ -126,13 +127,13 @@ class _Tree:
                 (x - half, y - 4),
             )
             canvas.label(
-                x, y + 5, ["true" if node._data else "false"] if node._binary else [repr(node)], 9
+                x, y + 5, ["true" if node.data else "false"] if node.is_binary else [repr(node)], 9
             )
-        elif node._op in _SYMBOLS and not components_in(node):
-            canvas.symbol(_SYMBOLS[node._op], x, y, (SYMBOL, SYMBOL), upright=True)
-            if node._op == "k_out_of_n":
+        elif node.op in _SYMBOLS and not components_in(node):
+            canvas.symbol(_SYMBOLS[node.op], x, y, (SYMBOL, SYMBOL), upright=True)
+            if node.op == "k_out_of_n":
                 canvas.label(x, y + 1, [junction(node)], 9)
-        elif node._op not in ("block", "not") and not components_in(node):
+        elif node.op not in ("block", "not") and not components_in(node):
             sign = junction(node).split("\n")
             canvas.node(
                 x,

@@ -6,10 +6,10 @@ import networkx
 import numpy as np
 
 from mvlrel.exact import plain
-from mvlrel.model.chain import MarkovChain
-from mvlrel.model.expression import Expression
-from mvlrel.model.network import Network
-from mvlrel.model.values import Values
+from mvlrel.model.chain import MarkovChain, state_space_of
+from mvlrel.model.networks.network import Network
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.values import Values
 from mvlrel.table.display import cell
 from mvlrel.views.drawing import MUTED, PAPER, Drawing, new_drawing, text, wrapped
 from mvlrel.views.outline import components_in
@@ -51,7 +51,7 @@ def _positions(network: Network, shown: set[int]) -> dict[int, str]:
 
 
 def network(node: Expression, shading: Shading, title: str, depth: int | None) -> Drawing:
-    shape: Network = node._data
+    shape: Network = node.data
     shown = _nearest(
         shape.terminals[0], [edge[:2] for edge in shape.edges], depth, 250 if depth is None else 600
     )
@@ -71,7 +71,7 @@ def network(node: Expression, shading: Shading, title: str, depth: int | None) -
     drawing.graph_attr.update(
         {} if positions or is_ranked else {"overlap": "scale"}, outputorder="edgesfirst"
     )
-    owners = dict(zip(shape.failing, node._args[len(shape.edges) :], strict=True))
+    owners = dict(zip(shape.failing, node.args[len(shape.edges) :], strict=True))
     every = len(shape.terminals) == len(shape.nodes) > 2
     for index in sorted(shown):
         own = components_in(owners[index]) if index in owners else []
@@ -96,7 +96,7 @@ def network(node: Expression, shading: Shading, title: str, depth: int | None) -
             fontsize="9" if positions else "11",
             **look,
         )
-    for (u, v, directed), value in zip(shape.edges, node._args, strict=False):
+    for (u, v, directed), value in zip(shape.edges, node.args, strict=False):
         if u not in shown or v not in shown:
             continue
         name = own[0].name if (own := components_in(value)) else ""
@@ -132,9 +132,9 @@ def network(node: Expression, shading: Shading, title: str, depth: int | None) -
 
 
 def chain(source: MarkovChain, depth: int | None) -> Drawing:
-    arrows = source._arrows
+    arrows = state_space_of(source).transitions
     pairs = list(zip(arrows.sources.tolist(), arrows.targets.tolist(), strict=True))
-    shown = _nearest(source._initial, pairs, depth, 60 if depth is None else 200)
+    shown = _nearest(state_space_of(source).initial, pairs, depth, 60 if depth is None else 200)
     drawing = new_drawing(rankdir="LR", nodesep="0.35", ranksep="0.45", nslimit="20")
     for index in sorted(shown):
         label = wrapped(str(source.states[index]), 14, 3)
@@ -142,14 +142,17 @@ def chain(source: MarkovChain, depth: int | None) -> Drawing:
             f"s{index}",
             text(*label),
             shape="box",
-            style="filled,rounded" if source._up[index] else "filled",
-            fillcolor=WORKING if source._up[index] else FAILED,
-            peripheries=str(1 + (index == source._initial)),
+            style="filled,rounded" if state_space_of(source).up[index] else "filled",
+            fillcolor=WORKING if state_space_of(source).up[index] else FAILED,
+            peripheries=str(1 + (index == state_space_of(source).initial)),
             height="0.4",
         )
     # Columns by distance from the start, so that failures run right and repairs run back.
     far = networkx.single_source_shortest_path_length(
-        networkx.DiGraph([(source._initial, source._initial), *pairs]), source._initial
+        networkx.DiGraph(
+            [(state_space_of(source).initial, state_space_of(source).initial), *pairs]
+        ),
+        state_space_of(source).initial,
     )
     for (u, v), rate in zip(pairs, arrows.rates, strict=True):
         if u in shown and v in shown:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from mvlrel.model.circuit import Circuit
-from mvlrel.model.gates import INVERTED, Logic
+from mvlrel.model.circuits.gates import INVERTED, Logic
+from mvlrel.model.circuits.logic_network import LogicNetwork
 from mvlrel.views.canvas import OUTLINES, Canvas, Point, text_size
 from mvlrel.views.drawing import INK, MUTED, Drawing, laid_out, new_drawing, wrapped
 from mvlrel.views.style import Shading
@@ -15,7 +15,7 @@ WIDTH, MAX_PINS = 36.0, 12
 class _Symbols:
     """The gates nearest the outputs, with nested logic opened into gates of its own."""
 
-    def __init__(self, circuit: Circuit, outputs: Sequence[str], depth: int | None) -> None:
+    def __init__(self, circuit: LogicNetwork, outputs: Sequence[str], depth: int | None) -> None:
         self.gates: dict[Any, tuple[Logic, list[Any]]] = {}
         self.leaves: dict[Any, tuple[str, bool]] = {}
         most, wires = (30, 70) if depth is None else (250, 600)
@@ -23,7 +23,7 @@ class _Symbols:
         for key, item, level in queue:
             if key in self.gates or key in self.leaves:
                 continue
-            gate = circuit._gates.get(item) if isinstance(item, str) else item
+            gate = circuit.gates.get(item) if isinstance(item, str) else item
             if not isinstance(gate, Logic):
                 self.leaves[key] = str(item), False
             elif (
@@ -55,7 +55,7 @@ def _points(position: str) -> list[Point]:
 
 
 def netlist(
-    circuit: Circuit, outputs: Sequence[str], shading: Shading, depth: int | None
+    circuit: LogicNetwork, outputs: Sequence[str], shading: Shading, depth: int | None
 ) -> Drawing:
     shown = list(outputs[:32])
     symbols = _Symbols(circuit, shown, depth)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from mvlrel.exact import numeral
 from mvlrel.model.component import Component
-from mvlrel.model.expression import Block, Expression
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.node import Block
 
 MAX_DEPTH, MAX_WIDTH = 40, 30
 _ASSOCIATIVE = ("min", "max", "sum")
@@ -29,17 +30,17 @@ def components_in(node: Expression) -> list[Component]:
     """The one component that a small expression such as `2 * a` or `a >= 1` speaks of, if so."""
     if isinstance(node, Component):
         return [node]
-    variable = [arg for arg in node._args if arg._op != "constant"]
+    variable = [arg for arg in node.args if arg.op != "constant"]
     return (
         [variable[0]]
-        if len(variable) == 1 < len(node._args) and isinstance(variable[0], Component)
+        if len(variable) == 1 < len(node.args) and isinstance(variable[0], Component)
         else []
     )
 
 
 def junction(node: Expression) -> str:
     """What stands where the branches of a gate meet; nothing for plain parallel."""
-    op, data, count = node._op, node._data, len(node._args)
+    op, data, count = node.op, node.data, len(node.args)
     if op == "k_out_of_n":
         return f"{data}/{count}"
     if op == "consecutive_k_out_of_n":
@@ -61,32 +62,32 @@ def junction(node: Expression) -> str:
 
 def _part(node: Expression) -> Part:
     part = Part(node)
-    while part.node._op == "not" or (
-        part.node._op == "block" and not part.block and not part.negated
+    while part.node.op == "not" or (
+        part.node.op == "block" and not part.block and not part.negated
     ):
-        if part.node._op == "not":
+        if part.node.op == "not":
             if (
                 part.block
-                and not isinstance(part.node._args[0], Component)
-                and part.node._args[0]._op == "block"
+                and not isinstance(part.node.args[0], Component)
+                and part.node.args[0].op == "block"
             ):
                 break
             part.negated = not part.negated
         else:
-            part.block = part.node._data
-        part.node = part.node._args[0]
+            part.block = part.node.data
+        part.node = part.node.args[0]
     return part
 
 
 def _arguments(node: Expression) -> list[Expression]:
     """`a & b & c` is one gate, though Python makes it two."""
-    if components_in(node) or node._op == "network":
+    if components_in(node) or node.op == "network":
         return []
-    flat, stack = list[Expression](), list(node._args[::-1])
+    flat, stack = list[Expression](), list(node.args[::-1])
     while stack:
         arg = stack.pop()
-        if arg._op == node._op in _ASSOCIATIVE and len(flat) + len(stack) < 100_000:
-            stack += arg._args[::-1]
+        if arg.op == node.op in _ASSOCIATIVE and len(flat) + len(stack) < 100_000:
+            stack += arg.args[::-1]
         else:
             flat.append(arg)
     return flat

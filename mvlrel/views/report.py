@@ -13,7 +13,7 @@ import numpy as np
 from mvlrel.compiler.compile import prepare
 from mvlrel.formats.text import read_bytes
 from mvlrel.model.chain import MarkovChain
-from mvlrel.model.circuit import Circuit
+from mvlrel.model.circuits.circuit import Circuit
 from mvlrel.table import Table
 from mvlrel.table.display import cell
 from mvlrel.table.files import write_whole

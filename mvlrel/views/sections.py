@@ -18,8 +18,9 @@ from mvlrel.measures.performance import distribution
 from mvlrel.measures.rates import availability_importance, state_probabilities
 from mvlrel.measures.tagged import group_importance
 from mvlrel.model.chain import MarkovChain
-from mvlrel.model.circuit import Circuit
-from mvlrel.model.monotony import is_plainly_monotone
+from mvlrel.model.circuits.circuit import Circuit, logic_of
+from mvlrel.model.model import origin_of
+from mvlrel.model.structure.monotony import is_plainly_monotone
 from mvlrel.table import Table
 from mvlrel.table.display import cell, cells
 from mvlrel.views.draw import draw
@@ -110,7 +111,7 @@ def of_system(system: System) -> Contents:
     contents.add(
         "Decision diagram", lambda: draw(system), not system._inner or nodes < 100_000, "draw"
     )
-    is_binary = model.structure._binary
+    is_binary = model.structure.is_binary
     measures = _RISK if system._layout.sizes.max(initial=0) <= 2 else [*_RISK[:3], "sad", "mad"]
     contents.add("Importance", lambda: importance(system, measures).sort("birnbaum"))
     if any(part.tags for part in system.components):
@@ -132,7 +133,7 @@ def of_system(system: System) -> Contents:
             )
     if not is_binary:
         contents.add("Performance", lambda: distribution(system), nodes < 100_000, "distribution")
-    if not model._inputs:
+    if not origin_of(model).random_inputs:
         # Cuts of a structure that can fall need its monotone closure, which is far larger.
         most = 300_000 if is_plainly_monotone(model.structure) else 50_000
         contents.add(
@@ -152,9 +153,9 @@ def of_system(system: System) -> Contents:
 
 def of_circuit(circuit: Circuit) -> Contents:
     outputs = output_probabilities(circuit)
-    size = f"The circuit has {len(circuit.inputs):,} inputs, {len(circuit._gates):,} gates and {len(circuit.outputs):,} outputs."
-    contents = Contents(circuit.name, list(circuit._gates), [size])
-    affordable = len(circuit._gates) * outputs.summary["nodes"] < 2e7
+    size = f"The circuit has {len(circuit.inputs):,} inputs, {len(logic_of(circuit).gates):,} gates and {len(circuit.outputs):,} outputs."
+    contents = Contents(circuit.name, list(logic_of(circuit).gates), [size])
+    affordable = len(logic_of(circuit).gates) * outputs.summary["nodes"] < 2e7
     contents.add("Netlist", lambda: draw(circuit, color_by="observability" if affordable else None))
     contents.sections.append(("Outputs", outputs))
     if gates := contents.add(

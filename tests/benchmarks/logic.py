@@ -7,6 +7,7 @@ from functools import reduce
 import networkx as nx
 
 import mvlrel as mv
+from mvlrel.model.circuits.circuit import logic_of
 from tests.benchmarks.harness import CORPUS, apart, comparison, need, same, show_ratios, timed
 
 ISCAS = ["c432", "c499", "c880", "c1355", "c2670", "c3540", "c7552"]
@@ -24,11 +25,11 @@ class Cudd:
         backwards = nx.DiGraph(
             [
                 *(((), name) for name in circuit.outputs),
-                *((g, s) for g, own in circuit._fanin.items() for s in own),
+                *((g, s) for g, own in logic_of(circuit).fanin.items() for s in own),
             ]
         )
         self.order = [name for name in nx.dfs_postorder_nodes(backwards, ()) if name != ()]
-        self.inputs = [name for name in self.order if name in circuit._sources]
+        self.inputs = [name for name in self.order if name in logic_of(circuit).sources]
 
     def build(self):
         from dd.cudd import BDD
@@ -41,7 +42,7 @@ class Cudd:
     def evaluate(self, values):
         for name in self.order:
             if name not in values:
-                gate = self.circuit._gates[name]
+                gate = logic_of(self.circuit).gates[name]
                 op = {"nand": "and", "nor": "or", "xnor": "xor"}.get(gate.kind, gate.kind)
                 value = reduce(
                     lambda a, b, op=op: self.bdd.apply(op, a, b),
@@ -59,7 +60,7 @@ class Cudd:
 
     def observabilities(self):
         good, result = self.build(), []
-        for gate in self.circuit._gates:
+        for gate in logic_of(self.circuit).gates:
             cone = nx.descendants(self.graph, gate)
             bad = self.evaluate(
                 {name: value for name, value in good.items() if name not in cone}

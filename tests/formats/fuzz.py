@@ -20,7 +20,7 @@ from pathlib import Path
 import openpyxl
 
 import mvlrel as mv
-from mvlrel.formats.tables import read_components, read_demand
+from mvlrel.formats.tables.components import read_components, read_demand
 
 SEEDS = Path(__file__).parent.parent / "promises" / "models"
 OPTIONS = dict.fromkeys(

@@ -170,7 +170,7 @@ def test_lifetimes(lifetime, law):
     table = mv.curve(system, [0, 1, 5], measures="birnbaum")
     assert table["birnbaum:b"] == close(law.sf([0, 1, 5]))
     assert mv.availability(mv.restrict(system, "b == 1").at(5)) == close(law.sf(5))
-    with pytest.raises(mv.ModelError, match="--time"):
+    with pytest.raises(mv.ModelError, match="`time=`"):
         mv.availability(system)
 
 

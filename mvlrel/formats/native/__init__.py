@@ -1,0 +1,1 @@
+"""mvlrel's own model file, in TOML or JSON."""

@@ -1,0 +1,1 @@
+"""Logic networks as designers and their tools write them."""

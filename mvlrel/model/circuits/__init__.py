@@ -1,0 +1,1 @@
+"""Logic networks, and the systems that their unreliable gates make."""

@@ -1,0 +1,1 @@
+"""How probabilities follow from rates, lifetimes, parameters and time."""

@@ -1,0 +1,134 @@
+"""How a component's probabilities follow from rates, lifetimes and other formulas."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mvlrel.errors import ModelError, listed
+from mvlrel.exact import complement
+from mvlrel.model.checks import as_list
+from mvlrel.model.laws.formula import Formula, call, formula
+from mvlrel.model.laws.functions import glm
+from mvlrel.model.laws.lifetimes import as_lifetime, from_hazard, lifetime_sides
+from mvlrel.model.laws.scenario import Scenario
+from mvlrel.model.laws.transitions import Transitions
+
+_FAILURE, _REPAIR = ("failure_rate", "mttf"), ("repair_rate", "mttr")
+_ALONE = ("probabilities", "reliability", "unavailability", "dirichlet", "lifetime", "transitions")
+
+
+@dataclass(frozen=True)
+class Law:
+    """`fields` has the keys of the model file, with their formulas parsed."""
+
+    name: str
+    size: int
+    fields: Mapping[str, Any]
+    # Where a reader found it, for errors that show only once it is evaluated.
+    place: list[Any] = field(default_factory=list, compare=False)
+
+    def ages(self, scenario: Scenario) -> bool:
+        timed = self.fields.keys() & {"lifetime", "transitions", *_FAILURE}
+        return bool(timed) or self._uses(scenario, {"time"})
+
+    def is_repaired(self, scenario: Scenario) -> bool:
+        if chain := self.fields.get("transitions"):
+            return bool(np.any(chain.targets > chain.sources))
+        return bool(self.fields.keys() & _REPAIR) or self._uses(scenario, {"glm", "periodic_test"})
+
+    def _uses(self, scenario: Scenario, ops: set[str]) -> bool:
+        return any(ops & scenario.operations(one) for one in self.formulas())
+
+    def formulas(self) -> Iterator[Formula]:
+        for value in self.fields.values():
+            if isinstance(value, Formula):
+                yield value
+            elif isinstance(value, Transitions):
+                yield from value.formulas
+            elif isinstance(value, dict | list):
+                items = value.values() if isinstance(value, dict) else value
+                yield from (item for item in items if isinstance(item, Formula))
+
+    def failure(self, scenario: Scenario) -> Any:
+        return self.probabilities(scenario)[0]
+
+    def probabilities(self, scenario: Scenario) -> list[Any]:
+        """For any law but a chain's, which needs a solver."""
+        fields = self.fields
+        if "unavailability" in fields:
+            return [fails := scenario.value(fields["unavailability"]), _rest(fails)]
+        if "reliability" in fields:
+            return [_rest(works := scenario.value(fields["reliability"])), works]
+        if "probabilities" in fields:
+            return [scenario.value(entry) for entry in fields["probabilities"]]
+        if "dirichlet" in fields:
+            weights = [scenario.value(entry) for entry in fields["_gammas"]]
+            return [weight / sum(weights) for weight in weights]
+        if "lifetime" in fields:
+            return lifetime_sides(fields["lifetime"], self.name, scenario)
+        failure, repair = self._rate(scenario, _FAILURE), self._rate(scenario, _REPAIR)
+        if repair is None:
+            return from_hazard(failure * scenario.now())
+        if scenario.time is None:
+            return [failure / (failure + repair), repair / (failure + repair)]
+        return [glm(0, failure, repair, scenario.time), glm(1, repair, failure, scenario.time)]
+
+    def _rate(self, scenario: Scenario, keys: tuple[str, str]) -> Any:
+        for key in keys:
+            if key in self.fields:
+                value = scenario.rate(self.fields[key], f"{self.name}.{key}")
+                return value if key == keys[0] else 1 / value
+        return None
+
+
+def _rest(chance: Any) -> Any:
+    """A parameter of 0.999999999 leaves 1e-9, as the plain number does."""
+    return complement(chance) if isinstance(chance, float) and 0.5 < chance < 1 else 1 - chance
+
+
+def law_from(name: str, given: Mapping[str, Any], states: Sequence[str] | None) -> Law:
+    """`given` has the arguments of `Component` that say where its probabilities come from."""
+    main = [key for key in (*_ALONE, *_FAILURE) if key in given]
+    repairs = [key for key in _REPAIR if key in given]
+    if (
+        len(main) != 1
+        or len(repairs) > (main[0] in _FAILURE)
+        or ("initial" in given and main != ["transitions"])
+    ):
+        raise ModelError(
+            f'"{name}" needs exactly one of {listed((*_ALONE, *_FAILURE))}; the last two may have a '
+            "repair_rate or an mttr beside them, and transitions an initial state"
+        )
+    key, size = main[0], 2
+    fields: dict[str, Any] = {}
+    if key == "lifetime":
+        fields[key] = as_lifetime(given[key])
+    elif key == "transitions":
+        if states is None:
+            raise ModelError(
+                f'"{name}" has transitions, so it needs its states, from worst to best'
+            )
+        size = len(states)
+        chain = fields[key] = Transitions(
+            as_list(given[key], "the transitions"), states, share=False
+        )
+        fields["initial"] = chain.index(given.get("initial", states[-1] if states else ""))
+    elif key in ("probabilities", "dirichlet"):
+        fields[key] = [
+            formula(entry, f'each entry for "{name}"') for entry in as_list(given[key], key)
+        ]
+        size = len(fields[key])
+        if key == "dirichlet":
+            fields["_gammas"] = [call("gamma", [weight, formula(1)]) for weight in fields[key]]
+    else:
+        fields = {own: formula(given[own], f'the {own} of "{name}"') for own in (key, *repairs)}
+        for own, value in fields.items():
+            if value.op == "number" and (
+                value.data < 0 or (value.data == 0 and own in ("mttf", "mttr"))
+            ):
+                raise ModelError(f'the {own} of "{name}" is {value}, but must be above 0')
+    if not size:
+        raise ModelError(f'"{name}" needs at least one state')
+    return Law(name, size, fields)

@@ -1,0 +1,148 @@
+"""The circumstances under which formulas become numbers."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mvlrel.errors import ModelError, unknown
+from mvlrel.model.laws.formula import Formula, parameter_names
+from mvlrel.model.laws.functions import DEVIATES, FUNCTIONS
+from mvlrel.model.laws.jet import Jet
+
+
+@dataclass
+class Scenario:
+    """Times and parameters may be arrays of `size` entries, and then so are the results."""
+
+    parameters: Mapping[str, Formula]
+    time: Any = None
+    size: int = 1
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    # With a generator, each deviate is sampled once. Without one, it stands at its mean.
+    rng: np.random.Generator | None = None
+    # With an order of 1 or 2, results are jets by each parameter that is not made of others.
+    order: int = 0
+    # The plain numbers that would count as parameters, had their laws a derivative by them.
+    left_out: dict[str, None] = field(default_factory=dict)
+    # What has been worked out: parameters by name, and anything else under a key of its own.
+    known: dict[Any, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in self.overrides:
+            if name not in self.parameters:
+                raise unknown("parameter", name, self.parameters)
+
+    def now(self) -> Any:
+        if self.time is None:
+            raise ModelError(
+                "it changes with time and has no steady state, so give a time with `time=`"
+            )
+        return self.time
+
+    def value(self, formula: Formula) -> Any:
+        with np.errstate(all="ignore"):
+            return self._value(formula)
+
+    def operations(self, formula: Formula) -> set[str]:
+        """Every `op` that it uses, those of its parameters included."""
+        return _operations(formula, self._operations_by_parameter)
+
+    def argument(self, formula: Formula, name: str, own: bool = True) -> Any:
+        """A law's argument. If it names no parameter it is one of its `own`, called `name`."""
+        if formula.op == "number":
+            value = np.float64(formula.data)
+        elif "time" in self.operations(formula):
+            # Its value now would be taken to have held all along.
+            raise ModelError(f"{name} cannot depend on time; a lifetime such as weibull can age")
+        else:
+            value = self.value(formula)
+        if not (self.order and own) or isinstance(value, Jet):
+            return value
+        if (key := (name, id(formula))) not in self.known:
+            numbered = itertools.chain([name], (f"{name} #{n}" for n in itertools.count(2)))
+            free = next(n for n in numbered if n not in self.known and n not in self.parameters)
+            self.known[key] = self.known[free] = Jet(value, {free: 1.0}, {})
+        return self.known[key]
+
+    def rate(self, formula: Formula, name: str, own: bool = True) -> Any:
+        """An argument that cannot be negative."""
+        value = self.argument(formula, name, own)
+        plain: Any = value.value if isinstance(value, Jet) else value
+        if isinstance(plain, float) and 0 <= plain < np.inf:
+            return value
+        if not np.all(is_proper := (plain >= 0) & (plain < np.inf)):
+            worst = np.ravel(plain)[np.argmin(is_proper)]
+            raise ModelError(f"{name} is {worst:g}, but must be finite and not negative")
+        return value
+
+    def fixed(self, formula: Formula, name: str) -> Any:
+        """An argument by which its law has no derivative of the order that is asked for."""
+        value = self.argument(formula, name, own=False)
+        if isinstance(value, Jet):
+            which = "second derivative" if self.order == 2 else "derivative"
+            raise ModelError(f"its law has no analytic {which} by {name}; make that a plain number")
+        self.left_out[name] = None
+        return value
+
+    @cached_property
+    def _operations_by_parameter(self) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {}
+        for name, formula in self.parameters.items():
+            found[name] = _operations(formula, found)
+        return found
+
+    def _value(self, formula: Formula) -> Any:
+        op = formula.op
+        if op == "number":
+            return np.float64(formula.data)
+        if op == "time":
+            return self.now()
+        if op == "parameter":
+            return self._parameter(formula.data)
+        if op == "interval":
+            raise ModelError(
+                "an interval has no single value; only `interval_bounds` takes one, written "
+                "as a component's whole probability or its failure or repair rate or time"
+            )
+        if op == "failure":
+            return formula.data.failure(self)
+        if id(formula) in self.known:
+            return self.known[id(formula)][0]
+        args = [self._value(arg) for arg in formula.args]
+        if op in FUNCTIONS:
+            return FUNCTIONS[op].value(*args)
+        deviate = DEVIATES[op]
+        if not np.all(deviate.valid(*args)):
+            raise ModelError(f"{formula} is not a distribution; check its arguments")
+        value = deviate.sample(self.rng, self.size, *args) if self.rng else deviate.mean(*args)
+        self.known[id(formula)] = value, formula
+        return value
+
+    def _parameter(self, name: str) -> Any:
+        # A stack, since a chain of parameters can be longer than Python's.
+        pending = [name]
+        while pending:
+            own = pending[-1]
+            uses = [] if own in self.overrides else parameter_names(self.parameters[own])
+            if missing := [other for other in uses if other not in self.known]:
+                pending += missing
+            elif pending.pop() not in self.known:
+                value = (
+                    self.overrides[own]
+                    if own in self.overrides
+                    else self._value(self.parameters[own])
+                )
+                self.known[own] = Jet(value, {own: 1.0}, {}) if self.order and not uses else value
+        return self.known[name]
+
+
+def _operations(formula: Formula, by_parameter: Mapping[str, set[str]]) -> set[str]:
+    return {
+        op
+        for part in formula.parts()
+        for op in (by_parameter[part.data] if part.op == "parameter" else [part.op])
+    }

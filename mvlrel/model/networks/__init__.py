@@ -1,0 +1,1 @@
+"""Networks whose edges and nodes are components."""

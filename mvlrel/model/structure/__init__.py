@@ -1,0 +1,1 @@
+"""The structure function as an expression in the components' values."""

@@ -1,0 +1,39 @@
+"""Whether a structure plainly never falls when a component improves."""
+
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.node import walk
+
+_RISES, _FALLS, _EITHER = 1, 2, 3
+_KEEPING = {
+    "block",
+    "min",
+    "max",
+    "sum",
+    "k_out_of_n",
+    "consecutive_k_out_of_n",
+    "sliding_window",
+    "network",
+}
+
+
+def _turned(trend: int) -> int:
+    return (trend & _RISES) << 1 | trend >> 1
+
+
+def is_plainly_monotone(root: Expression) -> bool:
+    """Judged from the operations alone, so False proves nothing."""
+    trends: dict[int, int] = {}
+    for node in walk([root]):
+        op, own = node.op, [trends[id(arg)] for arg in node.args]
+        factors = [arg.data for arg in node.args if arg.op == "constant"]
+        if op in ("not", "negative") or (op == "product" and factors and factors[0] < 0):
+            own = list(map(_turned, own))
+        elif op in (">=", ">", "<=", "<"):
+            own = [own[0], _turned(own[1])] if ">" in op else [_turned(own[0]), own[1]]
+        elif op not in _KEEPING and not (op == "product" and (factors or node.is_binary)):
+            own = [_EITHER] * any(own)
+        trend = _RISES if op == "component" else 0
+        for one in own:
+            trend |= one
+        trends[id(node)] = trend
+    return not trends[id(root)] & _FALLS
