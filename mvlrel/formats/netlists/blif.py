@@ -86,15 +86,24 @@ def _apply(netlist: Netlist, dont_cares: Netlist, choice: int | None) -> None:
         return
     value = netlist.dont_care(choice)
 
-    def renamed(gate: Any) -> Any:
-        if isinstance(gate, Logic):
-            return gate._replace(inputs=tuple(map(renamed, gate.inputs)))
-        return f"{gate} (exdc)" if gate in dont_cares.gates else gate
-
-    for signal, gate in dont_cares.gates.items():
-        netlist.add_gate(renamed(signal), renamed(gate), dont_cares.lines[signal])
-        if signal in netlist.outputs and signal in netlist.gates:
-            free = renamed(signal)
-            netlist.gates[signal] = logic(
-                "or" if value else "and", [netlist.gates[signal], free if value else negated(free)]
-            )
+    forced = [
+        name for name in netlist.outputs if name in dont_cares.gates and name in netlist.gates
+    ]
+    # Logic that reads such an output goes on reading it as written.
+    written = {name: f"{name} (as written)" for name in forced}
+    free = {name: f"{name} (exdc)" for name in dont_cares.gates}
+    for name, gate in list(netlist.gates.items()):
+        netlist.gates[name] = gate.renamed(written)
+    read_on = {used for gate in netlist.gates.values() for used in gate.signals()}
+    for name, gate in dont_cares.gates.items():
+        netlist.add_gate(free[name], gate.renamed(free), dont_cares.lines[name])
+    for name in forced:
+        function: Logic | str = netlist.gates[name]
+        if written[name] in read_on:
+            netlist.add_gate(written[name], function, netlist.lines[name])
+            function = written[name]
+        netlist.gates[name] = (
+            logic("or", [function, free[name]])
+            if value
+            else logic("and", [function, negated(free[name])])
+        )

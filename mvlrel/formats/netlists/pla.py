@@ -1,9 +1,12 @@
 """Espresso's two-level PLA format."""
 
 import re
+from collections.abc import Iterable
+from functools import reduce
+from operator import and_
 from pathlib import Path
 
-from mvlrel.errors import ModelError, too_many
+from mvlrel.errors import ModelError, listed, notify, too_many
 from mvlrel.exact import whole
 from mvlrel.formats.netlists.netlist import MAX_PORTS, Netlist, cover, negated
 from mvlrel.formats.options import Options
@@ -23,11 +26,12 @@ def _parse(path: Path) -> tuple[dict[str, tuple[int, list[str]]], list[tuple[int
     for line, text in lines_of(path):
         directive, *words = text.split()
         if directive in (".e", ".end"):
+            settings[".e"] = line, words
             break
         if not text.startswith("."):
             rows.append((line, re.sub(r"[\s|]", "", text).translate(_SYNONYMS)))
         elif (
-            directive in (".i", ".o", ".p", ".ilb", ".ob", ".type", ".model")
+            directive in (".i", ".o", ".p", ".ilb", ".ob", ".type", ".model", ".phase", ".pair")
             and directive not in settings
         ):
             settings[directive] = line, words
@@ -53,6 +57,50 @@ def _cubes(rows: list[tuple[int, str]], inputs: int, outputs: int) -> list[tuple
     return cubes
 
 
+def _check_count(settings: dict[str, tuple[int, list[str]]], found: int) -> None:
+    """Espresso ignores .p, so it is often stale. It matters only as a sign of a truncated file."""
+    line, words = settings.get(".p", (0, []))
+    if words and words[0].isdecimal() and float(words[0]) > found and ".e" not in settings:
+        raise ModelError(
+            f".p does not match the {found} cubes found, and .e is missing; is the file whole?",
+            line=line,
+        )
+
+
+def _check_phase(
+    settings: dict[str, tuple[int, list[str]]], outputs: list[str], path: Path
+) -> None:
+    """A phase tells the minimiser which polarity to build, and leaves the function as it is."""
+    line, words = settings.get(".phase", (0, ["1" * len(outputs)]))
+    if not re.fullmatch(f"[01]{{{len(outputs)}}}", phases := "".join(words)):
+        raise ModelError(f".phase needs a 0 or a 1 for each of {len(outputs)} outputs", line=line)
+    if inverted := [name for name, phase in zip(outputs, phases, strict=True) if phase == "0"]:
+        notify(
+            f"{path}: .phase asks a minimiser to build the complement of {listed(inverted)}; "
+            "the results are for the functions as the rows give them"
+        )
+
+
+def _refuse_clashes(cubes: list[tuple[str, str]], outputs: list[str]) -> None:
+    def rows_with(symbols: str, column: Iterable[str]) -> int:
+        return int("".join("01"[symbol in symbols] for symbol in column)[::-1], 2)
+
+    # Sets of rows are bits of an integer, so that a cube meets all the others at once.
+    meeting = [
+        {"0": rows_with("0-", column), "1": rows_with("1-", column), "-": -1}
+        for column in zip(*(cube for cube, _ in cubes), strict=True)
+    ]
+    off = [rows_with("0", column) for column in zip(*(v for _, v in cubes), strict=True)]
+    for cube, values in cubes:
+        met = reduce(and_, (rows[symbol] for rows, symbol in zip(meeting, cube, strict=True)))
+        for output, value, rows in zip(outputs, values, off, strict=True):
+            if value == "1" and (clashing := met & rows):
+                other = cubes[clashing.bit_length() - 1][0]
+                raise ModelError(
+                    f'the cubes {cube} and {other} overlap, and put a point in both the ON-set and the OFF-set of "{output}"; correct one of them'
+                )
+
+
 def read(path: Path, options: Options) -> Circuit:
     settings, rows = _parse(path)
 
@@ -74,11 +122,8 @@ def read(path: Path, options: Options) -> Circuit:
     outputs, line = names(".o", ".ob", "y")
     netlist.add_outputs(outputs, line)
     cubes = _cubes(rows, len(netlist.inputs), len(outputs))
-    if ".p" in settings and settings[".p"][1] != [str(len(cubes))]:
-        raise ModelError(
-            f".p does not match the {len(cubes)} cubes found; is the file whole?",
-            line=settings[".p"][0],
-        )
+    _check_count(settings, len(cubes))
+    _check_phase(settings, outputs, path)
     type_line, words = settings.get(".type", (1, ["fd"]))
     if (kind := "".join(words)) not in ("f", "fd", "fr", "fdr", "r", "dr"):
         raise ModelError(
@@ -91,6 +136,8 @@ def read(path: Path, options: Options) -> Circuit:
         > MAX_LITERALS
     ):
         raise too_many("literals in the outputs' covers", MAX_LITERALS, "minimise the PLA first")
+    if "f" in kind and "r" in kind:
+        _refuse_clashes(cubes, outputs)
     is_partial = kind == "fr" or ("d" in kind and any("-" in values for _, values in cubes))
     free = netlist.dont_care(options.dont_care) if is_partial else 0
     for index, output in enumerate(outputs):
@@ -101,11 +148,11 @@ def read(path: Path, options: Options) -> Circuit:
             )
             for symbol, letter in _SETS
         )
-        if kind == "fr" and free:
-            function = logic("or", [on, negated(off)])
-        elif "f" not in kind:
-            function = negated(off if free or open_ == 0 else logic("or", [off, open_]))
-        else:
-            function = logic("or", [on, open_]) if free and open_ != 0 else on
+        if "f" not in kind or (kind == "fr" and free):
+            on = negated(off)
+        # A point that is among the don't-cares is one, whatever other rows say of it.
+        function = on
+        if open_ != 0:
+            function = logic("or", [on, open_]) if free else logic("and", [on, negated(open_)])
         netlist.add_gate(output, function, line)
     return netlist.circuit()

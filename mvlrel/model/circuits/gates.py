@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -53,6 +53,14 @@ class Logic(NamedTuple):
                 yield from one.signals()
             elif isinstance(one, str):
                 yield one
+
+    def renamed(self, names: Mapping[str, str]) -> "Logic":
+        """Return the same function, with these signals replaced."""
+        inputs = [
+            one.renamed(names) if isinstance(one, Logic) else names.get(one, one)
+            for one in self.inputs
+        ]
+        return self._replace(inputs=tuple(inputs))
 
     def __str__(self) -> str:
         data = [str(list(self.data))] * bool(self.data)

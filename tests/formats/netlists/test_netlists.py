@@ -53,7 +53,7 @@ def test_quirks(name, text, expected, write):
     [
         ("c.pla", ".i 2\n.o 1\n11 1\n10 -\n"),
         ("c.pla", ".i 2\n.o 1\n.type fr\n11 1\n0- 0\n"),
-        ("c.pla", ".i 2\n.o 1\n.type fr\n11 1\n0- 0\n-1 0\n"),
+        ("c.pla", ".i 2\n.o 1\n.type fr\n11 1\n0- 0\n01 0\n"),
         (
             "c.blif",
             ".inputs a b\n.outputs y\n.names a b y\n11 1\n.exdc\n.inputs a b\n.outputs y\n.names a b y\n10 1\n.end",
