@@ -123,7 +123,9 @@ class Case:
         rng, place = self.rng(), self.names.index
         kept = {place("c"): sorted(rng.sample(range(4), 3))}
         if self.restriction == "independent":
-            return kept | {place("b"): rng.choice([[0, 1], [1, 2], [0, 2], [1]])}
+            # Here "d" is a parent, so what is known of it changes the chances of others.
+            parent = {place("d"): [0]} if self.kind in ("tables", "therp") else {}
+            return kept | parent | {place("b"): rng.choice([[0, 1], [1, 2], [0, 2], [1]])}
         dependent = [place(name) for cluster in self.clusters for name in cluster.dependent]
         for i in rng.sample(dependent, rng.randint(1, 2)):
             size = len(self.parts[i].values)

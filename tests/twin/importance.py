@@ -9,6 +9,11 @@ def divide(a, b):
     return a / b if b else math.nan if a == 0 or a != a else math.copysign(math.inf, a)
 
 
+def birnbaum(twin, i):
+    high, low = twin.sides(i, 1)
+    return twin.r({i: high}) - twin.r({i: low})
+
+
 def of_component(twin, i, threshold=1, profile=None):
     """All measures; under a `profile`, which maps demands to durations, the composite ones."""
     high, low = ({i: side} for side in twin.sides(i, threshold))

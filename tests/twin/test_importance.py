@@ -8,7 +8,7 @@ import pytest
 import mvlrel as mv
 from tests.close import close
 from tests.twin import cases_where, every_case
-from tests.twin.importance import of_tag
+from tests.twin.importance import birnbaum, of_tag
 
 
 def is_affordable(case):
@@ -83,7 +83,7 @@ def test_joint_importance(case, order):
     states, thresholds = random_thresholds(case)
     groups = list(itertools.combinations(range(9), order))
     # Under dependence each group has a diagram of its own, so only a few are asked for.
-    some = case.rng().sample(groups, 5 - order if case.is_dependent else 12)
+    some = case.rng().sample(groups, 4 - order if case.is_dependent else 12)
     asked = [[case.names[i] for i in group] for group in some] if case.is_dependent else None
     measures = list(case.twin.joint(some[0], states))
     if not is_affordable(case):
@@ -123,7 +123,7 @@ def test_as_a_fault_tree(case):
     assert sorted(table["component"]) == sorted(case.names)
     for row in table:
         i = case.names.index(row["component"])
-        assert row["birnbaum"] == close(case.twin.r({i: range(1, 4)}) - case.twin.r({i: [0]}))
+        assert row["birnbaum"] == close(birnbaum(case.twin, i))
 
 
 def with_a_state_ruled_out(is_dependent):

@@ -9,6 +9,7 @@ import pytest
 import mvlrel as mv
 from tests.close import close
 from tests.twin import Twin, cases_where, every_case
+from tests.twin.importance import birnbaum
 
 
 @every_case
@@ -87,7 +88,7 @@ def test_curves(case, over, other):
     assert table["availability"] == close([twin.r() for twin in twins])
     assert table["unavailability"] == close([1 - twin.r() for twin in twins])
     for i, name in enumerate(case.names):
-        expected = [twin.r({i: range(1, 4)}) - twin.r({i: [0]}) for twin in twins]
+        expected = [birnbaum(twin, i) for twin in twins]
         assert table[f"birnbaum:{name}"] == close(expected), name
     moved = case.system.at(other) if over == "time" else case.system.at(None, {"p": points[0]})
     assert mv.availability(moved) == close(twins[0].r())
@@ -112,5 +113,5 @@ def test_rare_failures_keep_their_digits(case):
     assert mv.unavailability(system) == close(1 - twin.r(), floor=0)
     assert mv.distribution(system)["probability"] == close(twin.distribution(), floor=0)
     assert mv.importance(system, "birnbaum")["birnbaum"] == close(
-        [twin.importance(i)["birnbaum"] for i in range(9)], floor=0
+        [birnbaum(twin, i) for i in range(9)], floor=0
     )

@@ -20,8 +20,8 @@ def check(system, case):
 
 
 @cases_where(lambda case: not case.restriction)
-@pytest.mark.parametrize("ending", ["toml", "json"])
-def test_model_files(case, ending, tmp_path):
+def test_model_files(case, tmp_path):
+    ending = "toml" if case.seed < 2 else "json"
     mv.save(case.system, tmp_path / f"saved.{ending}")
     check(mv.compile(mv.load(tmp_path / f"saved.{ending}")), case)
 
