@@ -181,6 +181,13 @@ def parse_quantity(text: str) -> Quantity | None:
     return Quantity(parts[0], unit) if parts and unit and unit.kind != "share" else None
 
 
+def parse_share(text: object) -> Exact | None:
+    """Return the probability that text such as "2 %", "0.8 ‰" or "5 ppm" spells, or None."""
+    parts = split_quantity(text) if isinstance(text, str) else None
+    unit = parts and parse_unit(parts[1])
+    return exact(parts[0] * unit.scale) if parts and unit and unit.kind == "share" else None
+
+
 def time_unit_named(text: object) -> str:
     """Return the key of `HOURS_IN` for any spelling of a unit of time."""
     unit = parse_unit(text) if isinstance(text, str) else None
@@ -221,3 +228,20 @@ def convert_performance(value: Exact, unit: str, into: str) -> Exact:
             f'are; give the number in "{into}"'
         )
     return exact(Fraction(value) * factor / wanted_factor)
+
+
+def performance_in(value: object, performance_unit: str | None, what: str) -> Exact:
+    """Return a number, or text such as "1.5 MW", as a number in the components' unit.
+
+    >>> performance_in("1.5 MW", "kW", "the demand")
+    1500
+    """
+    parts = split_quantity(value) if isinstance(value, str) and "_" not in value else None
+    if parts is None:
+        return exact(value, what)
+    if performance_unit is None:
+        raise ModelError(
+            f'{what} is "{value}", but the components\' values have no unit; give the model a '
+            "performance_unit, or give a number without a unit"
+        )
+    return convert_performance(*parts, performance_unit)

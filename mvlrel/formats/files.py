@@ -10,7 +10,7 @@ from mvlrel.errors import ModelError, listed
 from mvlrel.formats.options import Options
 from mvlrel.formats.text import located
 from mvlrel.model.collector import collector_paused
-from mvlrel.model.model import as_time
+from mvlrel.model.model import Model, as_time, with_numbers_in_laws, with_settings
 from mvlrel.table.files import write_whole
 
 File: TypeAlias = str | PathLike[str]
@@ -45,7 +45,7 @@ def load(
     path: File,
     *more: File,
     top: str | None = None,
-    time: float | None = None,
+    time: float | str | None = None,
     normalize: bool = False,
     terminals: Sequence[Any] | str | None = None,
     edge_reliability: float | None = None,
@@ -69,7 +69,8 @@ def load(
     options = Options(
         normalize,
         top,
-        as_time(time),
+        # A time with a unit is converted below, once the model's own unit is known.
+        as_time(time, "hours"),
         terminals,
         edge_reliability,
         node_reliability,
@@ -85,6 +86,8 @@ def load(
         loaded = import_module(f"mvlrel.formats.{module}").read(
             Path(path), options, *map(Path, more)
         )
+        if isinstance(loaded, Model) and not isinstance(time, int | float | None):
+            loaded = with_settings(loaded, time=time)
         return (
             loaded.with_outputs([top])
             if top is not None and hasattr(loaded, "with_outputs")
@@ -99,4 +102,7 @@ def save(model: Any, path: File) -> None:
     if getattr(model, "_kept", None) is not None:
         raise ModelError("a restriction cannot be saved; save the system before it is restricted")
     writer = import_module(f"mvlrel.formats.{WRITERS[ending(path)]}")
-    write_whole(path, writer.write(getattr(model, "model", model), ending(path)).encode())
+    source = getattr(model, "model", model)
+    if isinstance(source, Model):
+        source = with_numbers_in_laws(source)
+    write_whole(path, writer.write(source, ending(path)).encode())

@@ -1,18 +1,19 @@
 """A part with ordered states."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import pairwise, product
 from typing import Any, NamedTuple, NoReturn
 
 from mvlrel.errors import ModelError, too_many, unknown
 from mvlrel.exact import Exact, Number, complement, exact, numeral, plain, whole
-from mvlrel.model.checks import as_list, distribution, probability, texts
+from mvlrel.model.checks import as_list, distribution, in_order, labelled, probability, texts
 from mvlrel.model.laws.formula import Formula
 from mvlrel.model.laws.law import Law, law_from
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import Node
 from mvlrel.model.syntax import quoted
+from mvlrel.units import Quantity, parse_share
 
 MAX_STATES = 10_000
 # The arguments that say where a component's probabilities come from.
@@ -32,16 +33,56 @@ class Conditional(NamedTuple):
 class Component(Expression):
     """A part whose states are numbered from 0, the worst, to the best.
 
-    Give a probability for each state, or for two states a `reliability` or an `unavailability`.
-    `values` are the states' performance values, by default their numbers, and `states` their
-    names. `threshold` is the value from which importance measures count the part as high.
-    `label` describes it, and `tags` put it in groups such as "human".
+    Give its probabilities in exactly one way. Any probability may be written as "2 %", or as a
+    formula in the model's parameters, and any time or rate with a unit, as in "3 days".
 
-    In place of numbers it can have a law: formulas in the model's parameters; a `failure_rate` or
-    `mttf`, with a `repair_rate` or `mttr` or without; a `lifetime`; `transitions` between its
-    states; or `dirichlet` weights. With `given`, `probabilities` has a row for each combination
-    of those components' states.
+    Parameters
+    ----------
+    name
+        What results call it.
+    probabilities
+        One for each state. A mapping or a pandas Series is matched by its labels to the states'
+        names, numbers or values. With `given`, there is a row of them for each case.
+    values
+        The states' performance values, which must rise. By default they are the states' numbers.
+    states
+        The states' names, from worst to best.
+    reliability, unavailability
+        For two states, the probability of the better one, or of the worse one.
+    threshold
+        The value, or the state's name, from which importance measures count the part as high.
+    label
+        A description.
+    tags
+        The groups that it belongs to, such as "human".
+    given
+        The components on whose states its probabilities depend. The cases are the combinations of
+        their states, with the last component running fastest.
+    failure_rate, mttf
+        A constant rate of failure, or its reciprocal, the mean time to failure.
+    repair_rate, mttr
+        The same for repair. Without either, the part is not repaired.
+    lifetime
+        The law of its time to failure, such as ``{"law": "weibull", "shape": 2, "scale": 1000}``,
+        or a distribution from scipy.stats.
+    transitions
+        A Markov chain between its `states`, as triples of from, to and rate.
+    initial
+        The state in which that chain starts, by default the best.
+    dirichlet
+        A weight for each state, where the probabilities are themselves uncertain.
+    normalize
+        Whether to rescale probabilities that do not add up to 1, with a notice.
 
+    Attributes
+    ----------
+    name, values, states, label, tags
+        As above.
+    probabilities
+        A number for each state, or None if they follow from a law: see `System.probabilities`.
+
+    Examples
+    --------
     >>> pump = Component("pump", [0.02, 0.08, 0.9], values=[0, 50, 100])
     >>> pump.values
     (0, 50, 100)
@@ -100,10 +141,14 @@ class Component(Expression):
         }
         names = None if states is None else texts(states, f'the state names of "{name}"')
         parents = [p if isinstance(p, str) else component_of(p) for p in as_list(given, "given")]
+        if values is not None:
+            values = _by_state(values, f'the values of "{name}"', names)
+        for key in chosen.keys() & {"probabilities", "dirichlet"} if not parents else ():
+            chosen[key] = _by_state(chosen[key], f'the {key} of "{name}"', names, values)
         law: Law | Conditional | None = None
         fixed = None if parents else _fixed(name, chosen, normalize)
         if parents:
-            law = _conditional(name, parents, chosen, normalize)
+            law = _conditional(name, parents, chosen, normalize, names)
         elif fixed is None:
             law = law_from(name, chosen, names)
         size = law.size if isinstance(law, Law) else len(law.rows[0] if law else fixed or ())
@@ -134,6 +179,7 @@ class Component(Expression):
 
     @property
     def values(self) -> tuple[int | float, ...]:
+        """Each state's performance value, from the worst state to the best."""
         return tuple(map(plain, self.data))
 
     def _fields(self) -> dict[str, Any]:
@@ -245,7 +291,25 @@ def component_of(part: object) -> Component:
 
 
 def name_of(part: object) -> str:
+    """Return the name of a component or of a basic event. A name stands for itself."""
     return component_of(part).name if isinstance(part, Expression) else str(part)
+
+
+def _by_state(
+    items: object, what: str, states: Sequence[str] | None, values: Sequence[Number] | None = None
+) -> list[Any]:
+    """From worst to best. Labels are the states' names, their numbers or their values."""
+    by_label = labelled(items, what)
+    if by_label is None:
+        return as_list(items, what)
+    if states is None and any(isinstance(label, str) for label in by_label):
+        raise ModelError(f"{what} are labelled with names, so give `states=`, from worst to best")
+    namings: list[Sequence[Hashable] | None] = [states, range(len(by_label)), values]
+    return in_order(by_label, what, *filter(None, namings))
+
+
+def _is_formula(value: object) -> bool:
+    return isinstance(value, str | Formula | Quantity) and parse_share(value) is None
 
 
 def _fixed(name: str, chosen: dict[str, Any], normalize: bool) -> tuple[float, ...] | None:
@@ -255,12 +319,8 @@ def _fixed(name: str, chosen: dict[str, Any], normalize: bool) -> tuple[float, .
     [(key, value)] = chosen.items()
     if key == "probabilities":
         entries = chosen[key] = as_list(value, f'the probabilities of "{name}"')
-        return (
-            None
-            if {str, Formula} & set(map(type, entries))
-            else distribution(entries, name, normalize)
-        )
-    if key not in ("reliability", "unavailability") or isinstance(value, str | Formula):
+        return None if any(map(_is_formula, entries)) else distribution(entries, name, normalize)
+    if key not in ("reliability", "unavailability") or _is_formula(value):
         return None
     if key == "reliability":
         works = probability(value, f'the reliability of "{name}"')
@@ -270,20 +330,36 @@ def _fixed(name: str, chosen: dict[str, Any], normalize: bool) -> tuple[float, .
 
 
 def _conditional(
-    name: str, parents: list[Any], chosen: dict[str, Any], normalize: bool
+    name: str,
+    parents: list[Component | str],
+    chosen: dict[str, Any],
+    normalize: bool,
+    states: Sequence[str] | None,
 ) -> Conditional:
     if len(chosen) != 1 or not chosen.keys() <= set(SOURCES[:3]):
         raise ModelError(
             f'"{name}" is given other components, so it needs a list of probabilities, reliability or unavailability'
         )
     [(key, entries)] = chosen.items()
-    rows = [
-        _fixed(name, {key: row}, normalize) or ()
-        for row in as_list(entries, f'the {key} of "{name}", one for each case,')
-    ]
+    what = f'the {key} of "{name}", one for each case,'
+    is_labelled = labelled(entries, what) is not None
+    cases = in_order(entries, what, *(_case_labels(parents) if is_labelled else ()))
+    if key == "probabilities":
+        cases = [_by_state(row, f'the probabilities of "{name}"', states) for row in cases]
+    rows = [_fixed(name, {key: row}, normalize) or () for row in cases]
     if len(set(map(len, rows))) != 1 or not rows[0]:
         raise ModelError(f'the rows for "{name}" must be plain numbers, and equally long')
     return Conditional(tuple(map(name_of, parents)), tuple(rows))
+
+
+def _case_labels(parents: list[Component | str]) -> list[Sequence[Hashable]]:
+    """The combinations of the parents' states, by their names and by their numbers."""
+    known = [parent for parent in parents if isinstance(parent, Component)]
+    if len(known) < len(parents):
+        return []
+    numbers: list[Sequence[Hashable]] = [range(len(parent.data)) for parent in known]
+    names = [parent.states or own for parent, own in zip(known, numbers, strict=True)]
+    return [list(product(*own)) if len(own) > 1 else own[0] for own in (names, numbers)]
 
 
 def _tags(name: str, tags: Iterable[str]) -> tuple[str, ...]:

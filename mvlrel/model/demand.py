@@ -9,15 +9,29 @@ import numpy as np
 
 from mvlrel.errors import ModelError
 from mvlrel.exact import Exact, Floats, Number, exact
-from mvlrel.model.checks import as_list
+from mvlrel.model.checks import as_list, in_order, labelled
+from mvlrel.units import performance_in
 
 
 @dataclass(frozen=True, init=False)
 class DemandProfile:
     """Demand levels, and how long each lasts (one hour each by default).
 
-    Equal levels are merged, and the levels are sorted.
+    Parameters
+    ----------
+    levels
+        The demands, in the unit of the components' values.
+    durations
+        How long each lasts, in hours. A pandas Series or a mapping is matched by its index to that
+        of `levels`, or to the levels themselves if they have none.
 
+    Attributes
+    ----------
+    levels, durations
+        As above, with equal levels merged and the levels sorted.
+
+    Examples
+    --------
     >>> DemandProfile([100, 80, 80])
     DemandProfile(levels=(80, 100), durations=(2.0, 1.0))
     """
@@ -26,8 +40,14 @@ class DemandProfile:
     durations: tuple[float, ...]
 
     def __init__(self, levels: Iterable[Number], durations: Iterable[Number] | None = None) -> None:
-        demands = [exact(level, "a demand") for level in as_list(levels, "the demand's levels")]
-        spans = [1] * len(demands) if durations is None else as_list(durations, "durations")
+        by_label = labelled(levels, "the demand's levels")
+        given = as_list(levels, "the demand's levels") if by_label is None else by_label.values()
+        demands = [exact(level, "a demand") for level in given]
+        if durations is None:
+            spans = [1] * len(demands)
+        else:
+            labels = [range(len(demands)), list(given)] if by_label is None else [list(by_label)]
+            spans = in_order(durations, "the durations", *labels)
         if len(spans) != len(demands):
             raise ModelError(f"the demand has {len(demands)} levels but {len(spans)} durations")
         hours = [float(exact(span, "a duration")) for span in spans]
@@ -46,17 +66,32 @@ class DemandProfile:
         return np.divide(self.durations, sum(self.durations))
 
 
+def time_shares(profile: DemandProfile) -> Floats:
+    """Return each level's share of the time."""
+    return profile._shares
+
+
 Demand: TypeAlias = Exact | DemandProfile
-DemandLike: TypeAlias = Number | DemandProfile | Mapping[str, Any] | Iterable[Number] | None
+DemandLike: TypeAlias = Number | str | DemandProfile | Mapping[str, Any] | Iterable[Number] | None
 
 
-def as_demand(demand: DemandLike) -> Demand | None:
+def as_demand(demand: DemandLike, performance_unit: str | None = None) -> Demand | None:
+    """Return a constant or a varying demand, in the components' `performance_unit`."""
+
+    def converted(levels: Iterable[Any]) -> Iterable[Any]:
+        if not isinstance(levels, list | tuple):
+            return levels
+        return [
+            performance_in(v, performance_unit, "a demand") if isinstance(v, str) else v
+            for v in levels
+        ]
+
     if demand is None or isinstance(demand, DemandProfile):
         return demand
     if isinstance(demand, Mapping):
         if "levels" not in demand or not set(demand) <= {"levels", "durations"}:
             raise ModelError('a varying demand has the keys "levels" and "durations"')
-        return DemandProfile(**demand)
+        return DemandProfile(converted(demand["levels"]), demand.get("durations"))
     if isinstance(demand, Iterable) and not isinstance(demand, str):
-        return DemandProfile(demand)
-    return exact(demand, "the demand")
+        return DemandProfile(converted(demand))
+    return performance_in(demand, performance_unit, "the demand")

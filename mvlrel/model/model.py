@@ -1,12 +1,12 @@
 """A structure function with its components."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from mvlrel.errors import ModelError
-from mvlrel.exact import Number, exact
-from mvlrel.model.checks import as_list
+from mvlrel.errors import ModelError, unknown
+from mvlrel.exact import Number
+from mvlrel.model.checks import as_list, as_mapping
 from mvlrel.model.circuits.logic_network import LogicNetwork
 from mvlrel.model.component import (
     Component,
@@ -15,12 +15,22 @@ from mvlrel.model.component import (
     component_of,
     law_of,
     parents_of,
+    with_source,
 )
 from mvlrel.model.demand import Demand, DemandLike, as_demand
 from mvlrel.model.dependence import CommonCause, Dependence, Therp
 from mvlrel.model.expansion import Expansion, expand
-from mvlrel.model.laws.formula import Formula, parameter_table, replaced, require_parameters
-from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.formula import (
+    Formula,
+    formula,
+    parameter_table,
+    replaced,
+    require_parameters,
+)
+from mvlrel.model.laws.law import Law, LawNumber, check_sign
+from mvlrel.model.laws.scenario import Scenario
+from mvlrel.model.laws.time_units import PURE, Dimensions, common_time_unit, require_convertible
+from mvlrel.model.laws.time_units import as_time as as_time
 from mvlrel.model.structure.expression import Expression, Operand, operand
 from mvlrel.model.structure.node import walk
 from mvlrel.table.notebook import Displayed
@@ -48,10 +58,42 @@ class Origin(NamedTuple):
 class Model(Displayed):
     """A system as the user describes it. It works when its value is at least the demand.
 
-    `components` fixes the order of the rows in results, and may include components that the
-    structure does not use; the others follow as they first appear. `parameters` are the names in
-    the components' formulas, `time` is when their laws are read, and `dependencies` are `Therp`
-    chains and `CommonCause` groups.
+    Parameters
+    ----------
+    structure
+        The system's performance, as an expression in its components.
+    components
+        The order of the rows in results. It may include components that the structure does not
+        use. The others follow as they first appear.
+    name
+        The title of results.
+    demand
+        The performance that the system must reach: a number, text such as "1.5 MW", or a
+        `DemandProfile`. By default it is the system's second-lowest level.
+    parameters
+        A number or a formula for each name in the components' formulas.
+    time
+        When the components' laws are read: a number, or text such as "2 years". Without it,
+        repaired components are in their steady state.
+    dependencies
+        `Therp` chains and `CommonCause` groups.
+    time_unit
+        The unit of times and rates that are bare numbers. By default it is the unit on which the
+        other times and rates agree, or hours where they differ, or None where none has a unit.
+    performance_unit
+        The unit of the components' values, into which a demand with a unit is converted.
+
+    Attributes
+    ----------
+    structure, components, name, demand, parameters, time, dependencies, time_unit, performance_unit
+        As above, with the time and the demand as bare numbers in the model's units.
+
+    Examples
+    --------
+    >>> pump = Component("pump", mttf="2 years", mttr="0.01 years")
+    >>> model = Model(pump, time="0.5 years")
+    >>> model.time, model.time_unit
+    (0.5, 'years')
     """
 
     structure: Expression
@@ -61,6 +103,9 @@ class Model(Displayed):
     parameters: Mapping[str, Formula]
     time: float | None
     dependencies: tuple[Dependence, ...]
+    time_unit: str | None
+    performance_unit: str | None
+    _law_numbers: Mapping[str, Formula]
     _expansion: Expansion | None
     _origin: Origin
 
@@ -71,9 +116,11 @@ class Model(Displayed):
         *,
         name: str = "",
         demand: DemandLike = None,
-        parameters: Mapping[str, Any] | None = None,
-        time: Number | None = None,
+        parameters: Mapping[str, object] | None = None,
+        time: Number | str | None = None,
         dependencies: Iterable[Dependence] = (),
+        time_unit: str | None = None,
+        performance_unit: str | None = None,
     ) -> None:
         root = operand(structure)
         used = [node for node in walk([root]) if isinstance(node, Component)]
@@ -83,22 +130,33 @@ class Model(Displayed):
             raise ModelError("each dependency must be a Therp chain or a CommonCause group")
         table, laws = parameter_table(parameters), [law_of(part) for part in parts if law_of(part)]
         formulas = [one for law in laws if isinstance(law, Law) for one in law.formulas()]
-        for one in formulas + [
-            f for link in links if isinstance(link, CommonCause) for f in link.factors
-        ]:
+        formulas += [f for link in links if isinstance(link, CommonCause) for f in link.factors]
+        for one in formulas:
             require_parameters(one, table)
+        time_unit = common_time_unit(formulas, table, time_unit, time)
+        if performance_unit is not None and not (
+            isinstance(performance_unit, str) and performance_unit.strip()
+        ):
+            raise ModelError(
+                f'performance_unit must be text such as "MW", not {performance_unit!r}'
+            )
         is_dependent = links or any(isinstance(law, Conditional) for law in laws)
         self.__dict__.update(
             structure=root,
             components=parts,
             name=name,
-            demand=as_demand(demand),
+            demand=as_demand(demand, performance_unit),
             parameters=table,
-            time=as_time(time),
+            time=as_time(time, time_unit),
+            time_unit=time_unit,
+            performance_unit=performance_unit,
+            _law_numbers={},
             dependencies=links,
             _origin=Origin(),
             _expansion=expand(parts, links) if is_dependent else None,
         )
+        if time_unit:
+            _check_dimensions(self)
 
     def to_networkx(self) -> Any:
         """The structure as a DiGraph, with an edge from each part to what it is a part of."""
@@ -125,6 +183,8 @@ def origin_of(model: Model) -> Origin:
 
 def with_origin(model: Model, origin: Origin) -> Model:
     """Return the same model, marked as written in this way."""
+    if origin.top_event is not None:
+        _refuse_demand_on_tree(model.demand)
     return _replaced(model, _origin=origin)
 
 
@@ -143,22 +203,131 @@ def _replaced(model: Model, **changes: object) -> Model:
 def with_settings(
     model: Model,
     demand: DemandLike = None,
-    time: Number | None = None,
-    parameters: Mapping[str, Any] | None = None,
+    time: Number | str | None = None,
+    parameters: Mapping[str, object] | None = None,
 ) -> Model:
-    """The model with whichever of these are given in place of its own."""
-    return _replaced(
-        model,
-        demand=model.demand if demand is None else as_demand(demand),
-        time=model.time if time is None else as_time(time),
-        parameters=replaced(model.parameters, parameters) if parameters else model.parameters,
+    """Return the model with whichever of these are given in place of its own.
+
+    They are converted into the model's units, which stay as they are. Among the `parameters` may
+    be a law's own numbers, under names such as "pump.mttf".
+    """
+    if demand is not None:
+        model = _replaced(model, demand=demand_for(model, demand))
+    if time is not None:
+        model = _replaced(model, time=as_time(time, model.time_unit))
+    changes = as_mapping(parameters, "the parameters")
+    return _with_parameters(model, changes) if changes else model
+
+
+def demand_for(model: Model, demand: DemandLike) -> Demand | None:
+    """Return a demand in the unit of the model's components. A fault tree refuses any but 1."""
+    converted = as_demand(demand, model.performance_unit)
+    if model._origin.top_event is not None:
+        _refuse_demand_on_tree(converted)
+    return converted
+
+
+def _refuse_demand_on_tree(demand: Demand | None) -> None:
+    if demand not in (None, 1):
+        raise ModelError(
+            "a fault tree has no demand, since it fails when its top event occurs; leave the demand out"
+        )
+
+
+def scenario_of(model: Model, **changes: Any) -> Scenario:
+    """Return the circumstances in which the model's laws are read.
+
+    `changes` are fields of `Scenario`. Its `overrides` may name a law's own numbers.
+    """
+    own = [name for name in changes.get("overrides", ()) if name not in model.parameters]
+    numbers = {number.name: number.formula for number in _numbers_named(model, own)}
+    return Scenario(
+        model.parameters,
+        **{"time": model.time, **changes},
+        time_unit=model.time_unit,
+        law_numbers={**numbers, **model._law_numbers},
     )
 
 
-def as_time(time: Any) -> float | None:
-    if time is not None and exact(time, "the time") < 0:
-        raise ModelError(f"the time cannot be negative, as {time} is")
-    return None if time is None else float(time)
+def components_as_set(model: Model) -> tuple[Component, ...]:
+    """Return the components, with the numbers that `with_settings` changed put into their laws."""
+    if not model._law_numbers:
+        return model.components
+    owners = _group_names(model)
+    return tuple(
+        with_source(part, law.with_numbers(model._law_numbers, owners.get(part.name, part.name)))
+        if isinstance(law := law_of(part), Law)
+        else part
+        for part in model.components
+    )
+
+
+def with_numbers_in_laws(model: Model) -> Model:
+    """Return the model for a writer, which takes each law from `components` by its name."""
+    return _replaced(model, components=components_as_set(model), _law_numbers={})
+
+
+def _with_parameters(model: Model, changes: Mapping[str, object]) -> Model:
+    given = {name: formula(value, f'the parameter "{name}"') for name, value in changes.items()}
+    numbers = _numbers_named(model, [name for name in given if name not in model.parameters])
+    table = replaced(model.parameters, {k: v for k, v in given.items() if k in model.parameters})
+    require_convertible(given.values(), table, model.time_unit)
+    for name, _, dimension in numbers:
+        require_parameters(given[name], table)
+        Dimensions(table).require(given[name], dimension, name)
+        if (key := name.rpartition(".")[2]) in ("mttf", "mttr"):
+            check_sign(key, given[name], name)
+    changed = {**model._law_numbers, **{name: given[name] for name, _, _ in numbers}}
+    model = _replaced(model, parameters=table, _law_numbers=changed)
+    if any(one.op != "number" for one in given.values()):
+        _check_dimensions(model)
+    return model
+
+
+def _check_dimensions(model: Model) -> None:
+    dimensions = Dimensions(model.parameters)
+    for law in _laws(model):
+        law.check_dimensions(dimensions)
+    for link in model.dependencies:
+        for factor in link.factors if isinstance(link, CommonCause) else ():
+            dimensions.require(factor, PURE, "a common-cause factor")
+
+
+def _group_names(model: Model) -> dict[str, str]:
+    groups = [link for link in model.dependencies if isinstance(link, CommonCause)]
+    return {member: group.name for group in groups for member in group.members}
+
+
+def _laws(model: Model) -> Iterator[Law]:
+    """Every law. The members of a common-cause group share one, which has the group's name."""
+    owners = _group_names(model)
+    for component in model.components:
+        if isinstance(law := law_of(component), Law):
+            yield replace(law, name=owners[law.name]) if law.name in owners else law
+            # The variables that stand behind dependent components hold those components' laws.
+            for one in law.formulas():
+                yield from (part.data for part in one.parts() if part.op == "failure")
+
+
+def _numbers_named(model: Model, names: list[str]) -> list[LawNumber]:
+    if not names:
+        return []
+    known: dict[str, LawNumber] = {}
+    for law in _laws(model):
+        numbers = list(law.numbers())
+        for name in names:
+            if sum(number.name == name for number in numbers) > 1:
+                raise ModelError(f'"{name}" names two transitions; merge them into one')
+        known |= {number.name: number for number in numbers}
+    for name in names:
+        if name not in known:
+            owner, _, key = str(name).rpartition(".")
+            if group := _group_names(model).get(owner):
+                raise ModelError(
+                    f'"{owner}" is like the other members of its group, so set "{group}.{key}"'
+                )
+            raise unknown("parameter", name, [*model.parameters, *known])
+    return [known[name] for name in names]
 
 
 def _distinct(components: list[Component]) -> tuple[Component, ...]:

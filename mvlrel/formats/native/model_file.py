@@ -16,7 +16,7 @@ from mvlrel.model.fault_tree import fault_tree, with_recovery
 from mvlrel.model.laws.formula import Formula, parameter_table, require_parameters
 from mvlrel.model.laws.law import Law
 from mvlrel.model.laws.spar_h import spar_h
-from mvlrel.model.model import Model
+from mvlrel.model.model import Model, with_settings
 from mvlrel.model.ordering import resolving_order
 from mvlrel.model.structure.combinators import block
 from mvlrel.model.structure.expression import Expression
@@ -25,7 +25,7 @@ from mvlrel.model.syntax import names_in
 
 FORMAT = 1
 _KEYS = (
-    "format", "name", "demand", "time", "parameters", "structure", "blocks", "components",
+    "format", "name", "demand", "time", "time_unit", "performance_unit", "parameters", "structure", "blocks", "components",
     "top", "gates", "events", "therp", "common_causes", "network", "networks", "markov", "circuit",
 )  # fmt: skip
 _LOOSE_KEYS = ("name", "demand", "time", "structure", "top", "therp", "components")
@@ -110,9 +110,12 @@ class _Reader:
             name=file.get("name", str, ""),
             demand=self._demand(),
             parameters=self.parameters,
-            time=file.data.get("time") if self.options.time is None else self.options.time,
+            time=file.data.get("time"),
+            time_unit=file.data.get("time_unit"),
+            performance_unit=file.data.get("performance_unit"),
             dependencies=dependencies(file, [c.name for c in self.components]),
         )
+        model = with_settings(model, time=self.options.time)
         note_reversed(model, file.section("events").data, file.path)
         if self.options.top is None:
             note_unused(model, file.path)

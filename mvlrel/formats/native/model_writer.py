@@ -190,6 +190,8 @@ class _Writer:
         return {
             "demand": vars(demand) if isinstance(demand, DemandProfile) else demand,
             "time": model.time,
+            "time_unit": model.time_unit,
+            "performance_unit": model.performance_unit,
             "top" if self.is_tree else "structure": self.phrases[id(root)][0],
             "therp": [vars(link) for link in model.dependencies if isinstance(link, Therp)],
             "parameters": dict(model.parameters),

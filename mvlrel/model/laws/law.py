@@ -1,8 +1,9 @@
 """How a component's probabilities follow from rates, lifetimes and other formulas."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,23 @@ from mvlrel.exact import complement
 from mvlrel.model.checks import as_list
 from mvlrel.model.laws.formula import Formula, call, formula
 from mvlrel.model.laws.functions import glm
-from mvlrel.model.laws.lifetimes import as_lifetime, from_hazard, lifetime_sides
+from mvlrel.model.laws.lifetimes import as_lifetime, dimension_of, from_hazard, lifetime_sides
 from mvlrel.model.laws.scenario import Scenario
+from mvlrel.model.laws.time_units import PURE, RATE, TIME, Dimensions
 from mvlrel.model.laws.transitions import Transitions
+from mvlrel.units import parse_share
 
 _FAILURE, _REPAIR = ("failure_rate", "mttf"), ("repair_rate", "mttr")
 _ALONE = ("probabilities", "reliability", "unavailability", "dirichlet", "lifetime", "transitions")
+_DIMENSIONS = {"failure_rate": RATE, "repair_rate": RATE, "mttf": TIME, "mttr": TIME}
+
+
+class LawNumber(NamedTuple):
+    """A rate, a mean time or a lifetime's argument, under a name such as "pump.mttf"."""
+
+    name: str
+    formula: Formula
+    dimension: int | None
 
 
 @dataclass(frozen=True)
@@ -30,10 +42,12 @@ class Law:
     place: list[Any] = field(default_factory=list, compare=False)
 
     def ages(self, scenario: Scenario) -> bool:
+        """Return whether its probabilities change with time."""
         timed = self.fields.keys() & {"lifetime", "transitions", *_FAILURE}
         return bool(timed) or self._uses(scenario, {"time"})
 
     def is_repaired(self, scenario: Scenario) -> bool:
+        """Return whether it can pass to a better state."""
         if chain := self.fields.get("transitions"):
             return bool(np.any(chain.targets > chain.sources))
         return bool(self.fields.keys() & _REPAIR) or self._uses(scenario, {"glm", "periodic_test"})
@@ -42,6 +56,7 @@ class Law:
         return any(ops & scenario.operations(one) for one in self.formulas())
 
     def formulas(self) -> Iterator[Formula]:
+        """Yield every formula that it holds."""
         for value in self.fields.values():
             if isinstance(value, Formula):
                 yield value
@@ -51,7 +66,48 @@ class Law:
                 items = value.values() if isinstance(value, dict) else value
                 yield from (item for item in items if isinstance(item, Formula))
 
+    def numbers(self) -> Iterator[LawNumber]:
+        """Yield its rates, mean times and lifetime's arguments, named as its derivatives are."""
+        for key, value in self.fields.items():
+            if key in _DIMENSIONS:
+                yield LawNumber(f"{self.name}.{key}", value, _DIMENSIONS[key])
+            elif isinstance(value, Transitions):
+                for source, target, rate in value:
+                    yield LawNumber(f"{self.name}.{source}>{target}", rate, RATE)
+            elif isinstance(value, dict):
+                for own, argument in value.items():
+                    if own != "law":
+                        yield LawNumber(
+                            f"{self.name}.{own}", argument, dimension_of(value["law"], own)
+                        )
+
+    def with_numbers(self, numbers: Mapping[str, Formula], owner: str) -> "Law":
+        """Return the law with those of these numbers that are named after the `owner`."""
+        fields: dict[str, Any] = {
+            key: numbers.get(f"{owner}.{key}", value) if key in _DIMENSIONS else value
+            for key, value in self.fields.items()
+        }
+        if isinstance(lifetime := fields.get("lifetime"), dict):
+            fields["lifetime"] = {
+                key: numbers.get(f"{owner}.{key}", value) for key, value in lifetime.items()
+            }
+        if chain := self.fields.get("transitions"):
+            fields["transitions"] = copy(chain)
+            fields["transitions"].formulas = [
+                numbers.get(f"{owner}.{source}>{target}", rate) for source, target, rate in chain
+            ]
+        return replace(self, fields=fields)
+
+    def check_dimensions(self, dimensions: Dimensions) -> None:
+        """Refuse a time where a rate is needed, the reverse, and either as a probability."""
+        numbers = list(self.numbers())
+        for number in numbers:
+            dimensions.require(number.formula, number.dimension, number.name)
+        for one in () if numbers else self.formulas():
+            dimensions.require(one, PURE, f'the probability of "{self.name}"')
+
     def failure(self, scenario: Scenario) -> Any:
+        """Return the probability of the worst state."""
         return self.probabilities(scenario)[0]
 
     def probabilities(self, scenario: Scenario) -> list[Any]:
@@ -86,6 +142,14 @@ class Law:
 def _rest(chance: Any) -> Any:
     """A parameter of 0.999999999 leaves 1e-9, as the plain number does."""
     return complement(chance) if isinstance(chance, float) and 0.5 < chance < 1 else 1 - chance
+
+
+def check_sign(key: str, value: Formula, what: str) -> None:
+    """Refuse a number that is negative, and a mean time of 0."""
+    if value.op in ("number", "quantity"):
+        number = value.data if value.op == "number" else value.data.value
+        if number < 0 or (number == 0 and _DIMENSIONS.get(key) == TIME):
+            raise ModelError(f"{what} is {value}, but must be above 0")
 
 
 def law_from(name: str, given: Mapping[str, Any], states: Sequence[str] | None) -> Law:
@@ -125,10 +189,12 @@ def law_from(name: str, given: Mapping[str, Any], states: Sequence[str] | None) 
     else:
         fields = {own: formula(given[own], f'the {own} of "{name}"') for own in (key, *repairs)}
         for own, value in fields.items():
-            if value.op == "number" and (
-                value.data < 0 or (value.data == 0 and own in ("mttf", "mttr"))
-            ):
-                raise ModelError(f'the {own} of "{name}" is {value}, but must be above 0')
+            if own in _DIMENSIONS and parse_share(given[own]) is not None:
+                raise ModelError(
+                    f'the {own} of "{name}" is "{given[own]}", which is a probability; '
+                    'write a time as "3 days", and a rate as "2 % per year"'
+                )
+            check_sign(own, value, f'the {own} of "{name}"')
     if not size:
         raise ModelError(f'"{name}" needs at least one state')
     return Law(name, size, fields)

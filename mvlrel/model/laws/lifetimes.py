@@ -10,6 +10,7 @@ from mvlrel.model.laws.formula import Formula, formula
 from mvlrel.model.laws.functions import weibull_hazard
 from mvlrel.model.laws.jet import Jet
 from mvlrel.model.laws.scenario import Scenario
+from mvlrel.model.laws.time_units import PURE, RATE, TIME
 
 
 def from_hazard(hazard: Any) -> list[Any]:
@@ -63,6 +64,13 @@ _FAMILIES = {
     "lognormal": _Family(("mu", "sigma"), (), _lognormal),
     "erlang": _Family(("phases", "rate"), (), _erlang),
 }
+
+
+def dimension_of(law: str, argument: str) -> int:
+    """Return whether a lifetime's argument is a time, a rate or neither."""
+    if argument in ("scale", "shift", "loc"):
+        return TIME
+    return RATE if argument == "rate" and law in _FAMILIES else PURE
 
 
 def _frozen(law: str, args: Mapping[str, Any]) -> Any:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from mvlrel.errors import ModelError, unknown
-from mvlrel.model.laws.formula import Formula, parameter_names
+from mvlrel.model.laws.formula import Formula, parameter_names, quantity_of
 from mvlrel.model.laws.functions import DEVIATES, FUNCTIONS
 from mvlrel.model.laws.jet import Jet
+from mvlrel.units import Quantity
 
 
 @dataclass
@@ -30,13 +31,18 @@ class Scenario:
     left_out: dict[str, None] = field(default_factory=dict)
     # What has been worked out: parameters by name, and anything else under a key of its own.
     known: dict[Any, Any] = field(default_factory=dict)
+    # The unit of `time`, of the overrides and of bare numbers, into which quantities are converted.
+    time_unit: str | None = None
+    # What stands in place of a law's own number, by a name such as "pump.mttf".
+    law_numbers: Mapping[str, Formula] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in self.overrides:
-            if name not in self.parameters:
+            if name not in self.parameters and name not in self.law_numbers:
                 raise unknown("parameter", name, self.parameters)
 
     def now(self) -> Any:
+        """Return the time, for a law that cannot do without one."""
         if self.time is None:
             raise ModelError(
                 "it changes with time and has no steady state, so give a time with `time=`"
@@ -44,6 +50,7 @@ class Scenario:
         return self.time
 
     def value(self, formula: Formula) -> Any:
+        """Return a number, an array with an entry for each case, or a jet."""
         with np.errstate(all="ignore"):
             return self._value(formula)
 
@@ -53,7 +60,10 @@ class Scenario:
 
     def argument(self, formula: Formula, name: str, own: bool = True) -> Any:
         """A law's argument. If it names no parameter it is one of its `own`, called `name`."""
-        if formula.op == "number":
+        formula = self.law_numbers.get(name, formula)
+        if name in self.law_numbers and name in self.overrides:
+            value = self.overrides[name]
+        elif formula.op == "number":
             value = np.float64(formula.data)
         elif "time" in self.operations(formula):
             # Its value now would be taken to have held all along.
@@ -101,6 +111,8 @@ class Scenario:
             return np.float64(formula.data)
         if op == "time":
             return self.now()
+        if quantity := quantity_of(formula, self.parameters):
+            return self._converted(quantity)
         if op == "parameter":
             return self._parameter(formula.data)
         if op == "interval":
@@ -122,12 +134,18 @@ class Scenario:
         self.known[id(formula)] = value, formula
         return value
 
+    def _converted(self, quantity: Quantity) -> np.float64:
+        if self.time_unit is None and quantity.unit.time_unit != "hours":
+            raise ModelError(f'"{quantity}" has a unit, so the model needs a time_unit')
+        return np.float64(quantity.value_in(self.time_unit or "hours"))
+
     def _parameter(self, name: str) -> Any:
         # A stack, since a chain of parameters can be longer than Python's.
         pending = [name]
         while pending:
             own = pending[-1]
-            uses = [] if own in self.overrides else parameter_names(self.parameters[own])
+            names = [] if own in self.overrides else parameter_names(self.parameters[own])
+            uses = [other for other in names if other in self.parameters]
             if missing := [other for other in uses if other not in self.known]:
                 pending += missing
             elif pending.pop() not in self.known:
@@ -144,5 +162,5 @@ def _operations(formula: Formula, by_parameter: Mapping[str, set[str]]) -> set[s
     return {
         op
         for part in formula.parts()
-        for op in (by_parameter[part.data] if part.op == "parameter" else [part.op])
+        for op in (by_parameter.get(part.data, ()) if part.op == "parameter" else [part.op])
     }
