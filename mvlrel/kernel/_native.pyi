@@ -45,9 +45,11 @@ class Frozen:
 
     def __setstate__(self, state: tuple[Sequence[tuple[int, int, int]], Sequence[int], Sequence[int], bytes]) -> None: ...
 
-def build(arities: Sequence[int], code: Sequence[int], roots: Sequence[int], diagrams: Sequence[Frozen], rounded: Sequence[float], exact: Callable[[int, int, int], tuple[int, float]], order: Sequence[int], memory: int, threads: int) -> Frozen:
+def build(arities: Sequence[int], code: Sequence[int], roots: Sequence[int], diagrams: Sequence[Frozen], rounded: Sequence[float], exact: Callable[[int, int, int], tuple[int, float]], order: Sequence[int], memory: int, threads: int, review: Callable[[int], int] | None = None) -> Frozen:
     """
     The diagram of a gate program, under `order` or, if that is empty, one of its own choosing.
+
+    `review` is told the work done in choosing, and returns the amount at which to be told again.
     """
 
 def bound_probability(arities: Sequence[int], code: Sequence[int], root: int, row: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], memory: int) -> list[float]:
@@ -144,3 +146,77 @@ def eliminate(states: int, sources: Annotated[NDArray[numpy.int64], dict(order='
     """
     Factors a generator by the elimination of Grassmann, Taksar and Heyman.
     """
+
+class FactorGraph:
+    """
+    A gate program as a product of tables. Its inputs are the states' probabilities, then
+    a weight for each label.
+    """
+
+    @property
+    def labels(self) -> list[int]:
+        """The labels that the root may take."""
+
+    @property
+    def distinct(self) -> list[int]:
+        """For each state, whether any gate tells it from the state before."""
+
+    def __getstate__(self) -> tuple[list[list[int]], list[tuple[list[int], list[int], int]], list[int], list[int]]: ...
+
+    def __setstate__(self, state: tuple[Sequence[Sequence[int]], Sequence[tuple[Sequence[int], Sequence[int], int]], Sequence[int], Sequence[int]]) -> None: ...
+
+class Plan:
+    """An order in which to multiply a factor graph's tables."""
+
+    @property
+    def cut(self) -> list[int]:
+        """The axes that each part fixes."""
+
+    @property
+    def parts(self) -> float:
+        """How many parts the sum has."""
+
+    @property
+    def cost(self) -> float:
+        """The work of one pass over all parts, in about nanoseconds."""
+
+    @property
+    def entries(self) -> float:
+        """How many numbers one part holds at most."""
+
+    def __getstate__(self) -> tuple[list[list[int]], list[int], float, float, float]: ...
+
+    def __setstate__(self, state: tuple[Sequence[Sequence[int]], Sequence[int], float, float, float]) -> None: ...
+
+def factorise(arities: Sequence[int], code: Sequence[int], root: int, diagrams: Sequence[Frozen], rounded: Sequence[float], exact: Callable[[int, int, int], tuple[int, float]], memory: int) -> FactorGraph | None:
+    """
+    The factor graph of a gate program, or None if its gates have too many values.
+    """
+
+def decompose(graph: FactorGraph, effort: float, memory: int) -> Plan | None:
+    """
+    The best plan found in about `effort` nanoseconds, or None if the graph is far too wide.
+    """
+
+def cut_plan(graph: FactorGraph, plan: Plan, entries: float, parts: float, effort: float, memory: int) -> Plan:
+    """
+    The plan in at least so many parts of at most so many entries, as far as it can be cut.
+    """
+
+def contract(graph: FactorGraph, plan: Plan, inputs: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], first: int, end: int, totals: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], derivatives: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int) -> None:
+    """
+    Fills in each row's sum over a range of parts and, if there is room, its derivatives.
+    """
+
+def contract_differences(graph: FactorGraph, plan: Plan, inputs: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int) -> None:
+    """
+    Fills in each derivative less the one before it, worked out to twice the usual digits.
+    """
+
+def convolve(weights: Sequence[Sequence[int]], demands: Annotated[NDArray[numpy.int64], dict(order='C', device='cpu', writable=False)], shares: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], rows: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], totals: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], steps: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], given: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int) -> None:
+    """
+    Fills in how likely the sum is to meet and to miss the demand; unless `given` is empty, by state.
+    """
+
+def sum_distribution(weights: Sequence[Sequence[int]], row: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int) -> None:
+    """Fills in the probability of each total, from 0 to the largest."""

@@ -13,8 +13,11 @@ void bind_build(nb::module_& module) {
       [](std::vector<u32> arities, const std::vector<u32>& code, std::vector<Wire> roots,
          std::vector<const Frozen*> diagrams, std::vector<double> rounded,
          std::function<std::pair<u32, double>(u32, u32, u32)> exact, std::vector<u32> order,
-         size_t memory, size_t threads) {
-        Context context{{std::move(rounded), std::move(exact)}, std::move(diagrams), threads};
+         size_t memory, size_t threads, std::function<u64(u64)> review) {
+        Context context{{std::move(rounded), std::move(exact)},
+                        std::move(diagrams),
+                        threads,
+                        std::move(review)};
         return limited(memory, [&] {
           Graph graph = graph_of(std::move(arities), code, std::move(roots));
           return order.empty() ? build(graph, context)
@@ -22,9 +25,11 @@ void bind_build(nb::module_& module) {
         });
       },
       "arities"_a, "code"_a, "roots"_a, "diagrams"_a, "rounded"_a, "exact"_a, "order"_a, "memory"_a,
-      "threads"_a,
+      "threads"_a, "review"_a = nb::none(),
       "The diagram of a gate program, under `order` or, if that is empty, one of its own "
-      "choosing.");
+      "choosing.\n\n"
+      "`review` is told the work done in choosing, and returns the amount at which to be told "
+      "again.");
   module.def(
       "bound_probability",
       [](std::vector<u32> arities, const std::vector<u32>& code, Wire root, Input row,

@@ -18,6 +18,8 @@ static void bind_families(nanobind::module_& module) {
   BIND(logic);
   BIND(counts);
   BIND(chains);
+  BIND(decomposition);
+  BIND(convolution);
 }
 
 }  // namespace mvl

@@ -10,6 +10,15 @@ struct Context {
   Numbers numbers;
   std::vector<const Frozen*> diagrams;
   size_t threads = 1;
+  // Told the work so far once that reaches `review_at`. It returns the next mark, or throws to end
+  // a search for an order that is not worth going on with.
+  std::function<u64(u64)> review = {};
+  u64 work = 0, review_at = 0;
+
+  void spend(u64 steps) {
+    work += steps;
+    if (review && work >= review_at) review_at = review(work);
+  }
 };
 
 class Construction {

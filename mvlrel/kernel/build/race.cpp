@@ -140,6 +140,7 @@ class Race {
     auto length = [](auto turn) { return turn.second - turn.first->construction->work(); };
     std::ranges::stable_sort(turns, std::greater(), length);
     bool is_shared = !uses_numbers_ && turns.size() > 1 && length(turns[1]) > 4000;
+    u64 before = spent();
     parallel_for(turns.size(), is_shared ? context_.threads : 1, [&](auto next) {
       for (size_t i; next(i);) {
         Runner& runner = *turns[i].first;
@@ -153,6 +154,7 @@ class Race {
     for (Runner& runner : runners_) {
       if (runner.finished) return &runner;
     }
+    context_.spend(spent() - before);
     if (leader().failed && last_order_.empty()) {
       last_order_ = leader().order;
       was_crowded_ = runners_.size() > 1;
@@ -169,7 +171,9 @@ class Race {
       try {
         Construction construction(graph_, context_, last_order_);
         if (sifts) construction.allow_sifting();
-        construction.advance(~u64{0});
+        for (u64 done = 0; !construction.advance(done + done / 4 + 4000);
+             done = construction.work())
+          context_.spend(construction.work() - done);
         return construction.freeze();
       } catch (const OverBudget&) {
       }

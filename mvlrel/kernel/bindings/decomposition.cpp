@@ -1,0 +1,131 @@
+// Factor graphs, plans for summing them, and the sums. Both kinds of value can be pickled, so that
+// the parts of a sum can go to other machines.
+#include <nanobind/stl/optional.h>
+
+#include "bindings/arguments.hpp"
+#include "bindings/program.hpp"
+#include "decomposition/contract.hpp"
+
+namespace mvl {
+namespace {
+
+using GraphState = std::tuple<std::vector<std::array<u32, 3>>,
+                              std::vector<std::tuple<std::vector<u32>, std::vector<u8>, u32>>,
+                              std::vector<u32>, std::vector<u8>>;
+using PlanState = std::tuple<Steps, std::vector<u32>, double, double, double>;
+
+GraphState get_graph(const FactorGraph& self) {
+  GraphState state{{}, {}, self.labels, self.distinct};
+  for (auto [size, fold, reader] : self.axes)
+    std::get<0>(state).push_back({size, u32(fold), reader});
+  for (const auto& [axes, table, input] : self.factors)
+    std::get<1>(state).emplace_back(axes, table, input);
+  return state;
+}
+
+void set_graph(FactorGraph& self, const GraphState& state) {
+  const auto& [all_axes, factors, labels, distinct] = state;
+  new (&self) FactorGraph{{}, {}, labels, distinct};
+  for (auto [size, fold, reader] : all_axes) self.axes.push_back({size, Fold(fold), reader});
+  for (const auto& [axes, table, input] : factors) self.factors.push_back({axes, table, input});
+}
+
+PlanState get_plan(const Plan& self) {
+  return {self.steps, self.cut, self.parts, self.cost, self.entries};
+}
+
+void set_plan(Plan& self, const PlanState& state) {
+  const auto& [steps, cut, parts, cost, entries] = state;
+  new (&self) Plan{steps, cut, parts, cost, entries};
+}
+
+Contraction contraction(const FactorGraph& graph, const Plan& plan, const Input& inputs, u64 first,
+                        u64 end, size_t threads) {
+  require(inputs.ndim() == 2 && inputs.shape(1) == graph.inputs());
+  require(plan.steps.size() + 1 == graph.factors.size() && first < end &&
+          double(end) <= plan.parts);
+  return {graph, plan, inputs.data(), inputs.shape(0), first, end, threads};
+}
+
+void bind_values(nb::module_& module) {
+  nb::class_<FactorGraph>(module, "FactorGraph",
+                          "A gate program as a product of tables. Its inputs are the states' "
+                          "probabilities, then\na weight for each label.")
+      .def_ro("labels", &FactorGraph::labels, "The labels that the root may take.")
+      .def_ro("distinct", &FactorGraph::distinct,
+              "For each state, whether any gate tells it from the state before.")
+      .def("__getstate__", get_graph)
+      .def("__setstate__", set_graph, "state"_a);
+  nb::class_<Plan>(module, "Plan", "An order in which to multiply a factor graph's tables.")
+      .def_ro("cut", &Plan::cut, "The axes that each part fixes.")
+      .def_ro("parts", &Plan::parts, "How many parts the sum has.")
+      .def_ro("cost", &Plan::cost, "The work of one pass over all parts, in about nanoseconds.")
+      .def_ro("entries", &Plan::entries, "How many numbers one part holds at most.")
+      .def("__getstate__", get_plan)
+      .def("__setstate__", set_plan, "state"_a);
+}
+
+void bind_planning(nb::module_& module) {
+  module.def(
+      "factorise",
+      [](std::vector<u32> arities, const std::vector<u32>& code, Wire root,
+         std::vector<const Frozen*> diagrams, std::vector<double> rounded,
+         std::function<std::pair<u32, double>(u32, u32, u32)> exact, size_t memory) {
+        Context context{{std::move(rounded), std::move(exact)}, std::move(diagrams)};
+        return limited(memory, [&]() -> std::optional<FactorGraph> {
+          try {
+            return factorise(graph_of(std::move(arities), code, {root}), context);
+          } catch (const std::length_error&) {
+            return {};
+          }
+        });
+      },
+      "arities"_a, "code"_a, "root"_a, "diagrams"_a, "rounded"_a, "exact"_a, "memory"_a,
+      "The factor graph of a gate program, or None if its gates have too many values.");
+  module.def(
+      "decompose",
+      [](const FactorGraph& graph, double effort, size_t memory) {
+        return limited(memory, [&] { return decompose(graph, effort); });
+      },
+      "graph"_a, "effort"_a, "memory"_a,
+      "The best plan found in about `effort` nanoseconds, or None if the graph is far too wide.");
+  module.def(
+      "cut_plan",
+      [](const FactorGraph& graph, const Plan& plan, double entries, double parts, double effort,
+         size_t memory) {
+        return limited(memory, [&] { return condition(graph, plan, entries, parts, effort); });
+      },
+      "graph"_a, "plan"_a, "entries"_a, "parts"_a, "effort"_a, "memory"_a,
+      "The plan in at least so many parts of at most so many entries, as far as it can be cut.");
+}
+
+}  // namespace
+
+void bind_decomposition(nb::module_& module) {
+  bind_values(module);
+  bind_planning(module);
+  module.def(
+      "contract",
+      [](const FactorGraph& graph, const Plan& plan, Input inputs, u64 first, u64 end,
+         Output totals, Output derivatives, size_t memory, size_t threads) {
+        Contraction work = contraction(graph, plan, inputs, first, end, threads);
+        limited(memory, [&] {
+          contract(work, sized(totals, work.rows),
+                   derivatives.size() ? sized(derivatives, inputs.size()) : nullptr);
+        });
+      },
+      "graph"_a, "plan"_a, "inputs"_a, "first"_a, "end"_a, "totals"_a, "derivatives"_a, "memory"_a,
+      "threads"_a,
+      "Fills in each row's sum over a range of parts and, if there is room, its derivatives.");
+  module.def(
+      "contract_differences",
+      [](const FactorGraph& graph, const Plan& plan, Input inputs, Output out, size_t memory,
+         size_t threads) {
+        Contraction work = contraction(graph, plan, inputs, 0, u64(plan.parts), threads);
+        limited(memory, [&] { contract_differences(work, sized(out, inputs.size())); });
+      },
+      "graph"_a, "plan"_a, "inputs"_a, "out"_a, "memory"_a, "threads"_a,
+      "Fills in each derivative less the one before it, worked out to twice the usual digits.");
+}
+
+}  // namespace mvl

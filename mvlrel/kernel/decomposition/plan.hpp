@@ -1,0 +1,26 @@
+// The search for a cheap decomposition, and for the axes to fix if it does not fit in memory.
+#pragma once
+
+#include <optional>
+
+#include "decomposition/tree.hpp"
+
+namespace mvl {
+
+struct Plan {
+  Steps steps;
+  std::vector<u32> cut;  // the sum has a part for each assignment to these axes
+  double parts = 1;
+  double cost = 0;     // of one pass over all parts, in about nanoseconds
+  double entries = 0;  // that the tables of one part hold at most
+};
+
+// Searches for about `effort` nanoseconds, but no longer than the plan would take to carry out.
+// Effort is counted, not timed, so the plan is the same on every run.
+std::optional<Plan> decompose(const FactorGraph& graph, double effort);
+
+// Fixes axes until there are `parts` parts or more, whose tables hold at most `entries`. It stops
+// short of that if no axis is left that helps.
+Plan condition(const FactorGraph& graph, Plan plan, double entries, double parts, double effort);
+
+}  // namespace mvl
