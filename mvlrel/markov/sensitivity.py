@@ -7,36 +7,33 @@ from numpy.typing import NDArray
 
 from mvlrel.exact import Floats
 from mvlrel.markov.rates import Rates
-from mvlrel.markov.steady import Steady
+from mvlrel.markov.steady import SteadyState
 from mvlrel.model.laws.transitions import Transitions
 
 
-def derivatives(
-    arrows: Transitions,
+def steady_derivatives(
+    transitions: Transitions,
     up: NDArray[np.bool_],
     rates: Rates,
-    steady: Steady,
+    steady: SteadyState,
     names: Sequence[str],
     order: int,
 ) -> Floats:
-    """The gradient or the Hessian: one solve for the first, and one more for each parameter."""
+    """Return the gradient, from one solve, or the Hessian, from one more for each parameter."""
     from scipy.sparse import coo_matrix
 
-    chances, shape = steady.probabilities, (len(arrows.formulas), len(up))
-    potential = steady.potential(np.where(up, chances[~up].sum(), -chances[up].sum()))
+    sources, targets, formulas = transitions.sources, transitions.targets, transitions.rates
+    probabilities, shape = steady.probabilities, (len(transitions.formulas), len(up))
+    potential = steady.potential(np.where(up, probabilities[~up].sum(), -probabilities[up].sum()))
     # For each formula and state, the availability gained when that rate out of it rises by 1.
-    gains = coo_matrix(
-        (potential[arrows.targets] - potential[arrows.sources], (arrows.rates, arrows.sources)),
-        shape,
-    ).tocsr()
-    slopes = np.array([rates.first.get(name, 0 * rates.values) for name in names]).reshape(
-        len(names), shape[0]
-    )
-    by_formula = gains @ chances
+    gains = coo_matrix((potential[targets] - potential[sources], (formulas, sources)), shape)
+    gains = gains.tocsr()
+    slopes = np.array([rates.first[name] for name in names]).reshape(len(names), shape[0])
+    by_formula = gains @ probabilities
     if order == 1:
         return np.asarray(slopes @ by_formula)
-    leaving = chances[arrows.sources]
-    ends = np.tile(arrows.rates, 2), np.concatenate([arrows.targets, arrows.sources])
+    leaving = probabilities[sources]
+    ends = np.tile(formulas, 2), np.concatenate([targets, sources])
     inflows = coo_matrix((np.concatenate([leaving, -leaving]), ends), shape).tocsr()
     half = np.zeros((len(names), len(names)))
     for row, slope in zip(half, slopes, strict=True):

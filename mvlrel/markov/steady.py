@@ -1,64 +1,53 @@
-"""The long run of a chain, from one sparse factorisation."""
+"""The steady state of a chain with one closed class, from one sparse factorisation."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mvlrel.errors import LimitError, ModelError, listed
+from mvlrel.errors import LimitError
 from mvlrel.exact import Floats
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory
+from mvlrel.markov.rates import sparse_rates
+from mvlrel.model.laws.transitions import Indices
 
-Indices = NDArray[np.int64]
-
-
-def adjacency(size: int, sources: Indices, targets: Indices, rates: Floats) -> Any:
+if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
-    used = rates > 0
-    return csr_matrix((rates[used], (sources[used], targets[used])), shape=(size, size))
 
-
-def closed_classes(matrix: Any) -> list[Indices]:
-    """The sets of states that the chain can enter and never leave."""
+def closed_classes(matrix: "csr_matrix") -> Indices:
+    """Number the sets of states that the chain never leaves, from 0. A transient state gets -1."""
     from scipy.sparse.csgraph import connected_components
 
     count, labels = connected_components(matrix, connection="strong")
-    sources, targets = matrix.nonzero()
-    closed = np.setdiff1d(np.arange(count), labels[sources[labels[sources] != labels[targets]]])
-    return [np.flatnonzero(labels == label) for label in closed[:9]]
+    sources, targets = (labels[ends] for ends in matrix.nonzero())
+    is_closed = np.ones(count, bool)
+    is_closed[sources[sources != targets]] = False
+    return np.asarray(np.where(is_closed, is_closed.cumsum() - 1, -1)[labels], np.int64)
 
 
-class Steady:
+class SteadyState:
+    """The stationary distribution, by the elimination of Grassmann, Taksar and Heyman.
+
+    Nothing is subtracted, so small probabilities keep their digits. `likely` is a state of the
+    chain's only closed class, and the work is least if it is a probable one.
+    """
+
     def __init__(
-        self,
-        states: Sequence[Any],
-        sources: Indices,
-        targets: Indices,
-        rates: Floats,
-        likely: int = 0,
+        self, size: int, sources: Indices, targets: Indices, rates: Floats, likely: int
     ) -> None:
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-        size = len(states)
-        matrix = adjacency(size, sources, targets, rates)
-        classes = closed_classes(matrix)
-        if len(classes) > 1:
-            shown = listed("{" + listed((states[i] for i in own), 4) + "}" for own in classes)
-            raise ModelError(
-                f"the chain has no single steady state, for it can end in any of {shown}; add transitions, or give `time=`"
-            )
-        self.recurrent = classes[0]
+        self._sources, self._targets = sources, targets
         self._scale = float(rates.max(initial=0)) or 1.0
+        matrix, used, last = sparse_rates(size, sources, targets, rates), rates > 0, likely
         band = reverse_cuthill_mckee(matrix + matrix.T, symmetric_mode=True).astype(np.int64)
-        last = likely if likely in self.recurrent else int(self.recurrent[0])
         # Solutions are measured from the last state, and keep their digits only if it is likely.
         for _ in range(50):
             self._order = np.append(band[band != last], last)
             place = np.argsort(self._order)
-            used = rates > 0
             self._factors = _native.eliminate(
                 size,
                 place[sources[used]],
@@ -70,23 +59,39 @@ class Steady:
                 last = int(self._order[self._factors.stopped_at])
                 continue
             weights = self._solved(self._factors.stationary, np.empty(size))
-            self.probabilities = weights / weights.sum()
+            self.probabilities: Floats = weights / weights.sum()
             if weights[last] >= weights.max() / 100:
-                self.likeliest = last
                 return
             last = int(weights.argmax())
         raise LimitError("the chain's rates span more orders of magnitude than doubles hold")
 
     def shift(self, inflow: Floats) -> Floats:
-        """How the probabilities move when this net flow into each state is added."""
+        """Return how the probabilities move when this net flow into each state is added."""
         moved = self._solved(self._factors.solve_left, inflow / self._scale)
         return np.asarray(moved - moved.sum() * self.probabilities)
 
     def potential(self, reward: Floats) -> Floats:
-        """The total reward still to come from each state, for a reward whose mean is 0."""
+        """Return the total reward still to come from each state, for a reward whose mean is 0."""
         return self._solved(self._factors.solve_right, reward / self._scale)
 
-    def _solved(self, solve: Any, vector: Floats) -> Floats:
+    def stack(self, rates: Floats, pairs: Indices) -> Floats:
+        """Return the probabilities and their derivatives, given those of each transition's rate."""
+        size, firsts = len(self.probabilities), len(rates) - len(pairs)
+
+        def inflow(probabilities: Floats, by_transition: Floats) -> Floats:
+            flows = probabilities[self._sources] * by_transition
+            gained = np.bincount(self._targets, flows, size)
+            return np.asarray(gained - np.bincount(self._sources, flows, size), float)
+
+        rows = [self.probabilities]
+        rows += [self.shift(inflow(rows[0], slope)) for slope in rates[1:firsts]]
+        rows += [
+            self.shift(inflow(rows[a], rates[b]) + inflow(rows[b], rates[a]) + inflow(rows[0], own))
+            for (a, b), own in zip(pairs + 1, rates[firsts:], strict=True)
+        ]
+        return np.array(rows)
+
+    def _solved(self, solve: Callable[[Floats], None], vector: Floats) -> Floats:
         ordered, result = vector[self._order], np.empty(len(vector))
         solve(ordered)
         result[self._order] = ordered
@@ -94,7 +99,7 @@ class Steady:
 
 
 def steady_batch(rates: Floats, last: int) -> Floats:
-    """The same elimination on many small dense chains at once. All states must reach `last`."""
+    """Do the same elimination on many small dense chains at once. All states must reach `last`."""
     size = rates.shape[-1]
     order = [last, *(state for state in range(size) if state != last)]
     rates = rates[:, order][:, :, order]
@@ -107,24 +112,30 @@ def steady_batch(rates: Floats, last: int) -> Floats:
     return np.asarray((weights / weights.sum(axis=1, keepdims=True))[:, np.argsort(order)])
 
 
-def mean_time_to_failure(up: NDArray[np.bool_], initial: int, matrix: Any) -> float:
-    """A failure is made to restart the chain after one unit of time, so nothing is subtracted."""
+def mean_time_to_failure(matrix: "csr_matrix", start: Floats, up: NDArray[np.bool_]) -> float:
+    """Return the mean time until the chain first leaves the `up` states, which may be infinite.
+
+    A failure is made to restart the chain, and the answer is a ratio in that chain's steady state.
+    """
     from scipy.sparse.csgraph import breadth_first_order
 
-    if not up[initial]:
+    if not len(first := np.flatnonzero(start * up)):
         return 0.0
-    sources, targets = (ends.astype(np.int64) for ends in matrix.tocoo().coords)
-    failed, kept = len(up), up[sources]
-    sources, targets = (
-        np.append(sources[kept], failed),
-        np.append(np.where(up[targets], targets, failed)[kept], initial),
+    entries, failed = matrix.tocoo(), len(up)
+    sources, targets = entries.coords
+    kept = up[sources]
+    restarted = sparse_rates(
+        failed + 1,
+        np.append(sources[kept], np.full(len(first), failed)),
+        np.append(np.where(up[targets], targets, failed)[kept], first),
+        np.append(entries.data[kept], start[first]),
     )
-    restarted = adjacency(failed + 1, sources, targets, np.append(matrix.tocoo().data[kept], 1))
-    reached = breadth_first_order(restarted, initial, return_predecessors=False)
-    restarted = restarted[reached][:, reached].tocoo()
-    if len(closed_classes(restarted.tocsr())[0]) < len(reached) or failed not in reached:
+    reached = breadth_first_order(restarted, failed, return_predecessors=False)
+    restarted = restarted[reached][:, reached]
+    if closed_classes(restarted).min() < 0:
         return np.inf
-    sources, targets = (ends.astype(np.int64) for ends in restarted.coords)
-    chances = Steady(reached, sources, targets, restarted.data).probabilities
+    entries = restarted.tocoo()
+    sources, targets = (ends.astype(np.int64) for ends in entries.coords)
+    probabilities = SteadyState(len(reached), sources, targets, entries.data, 1).probabilities
     with np.errstate(divide="ignore", over="ignore"):
-        return float(chances[reached != failed].sum() / chances[reached == failed].sum())
+        return float(probabilities[1:].sum() / probabilities[0])

@@ -188,7 +188,6 @@ def test_a_graph_is_a_chain_and_a_curve_says_what_it_is():
         ([("a", "b", "0 - lam")], "not negative"),
         ([("a", "b", "lamb")], 'did you mean "lam"'),
         ([("x", "y", 1)], 'unknown state "a"'),
-        ([("a", "b", 1), ("a", "c", 1)], r"\{b\}, \{c\}|\{c\}, \{b\}"),
     ],
 )
 def test_bad_chains(arrows, message):
