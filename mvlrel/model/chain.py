@@ -96,7 +96,7 @@ class MarkovChain(Displayed):
     def __init__(
         self,
         transitions: "Iterable[object] | networkx.Graph",
-        up: Iterable[Hashable] | Callable[[State], bool],
+        up: Iterable[Hashable] | Callable[[Any], bool],
         parameters: Mapping[str, object] | None = None,
         *,
         initial: Hashable | Mapping[State, float] | None = None,
