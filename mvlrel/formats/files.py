@@ -38,6 +38,7 @@ WRITERS = {
 
 
 def ending(path: File) -> str:
+    """Return a file's ending, in lower case and with its dot."""
     return Path(path).suffix.lower()
 
 
@@ -53,12 +54,42 @@ def load(
     capacity: str | None = None,
     dont_care: int | None = None,
 ) -> Any:
-    """Reads a Model, a Circuit or a MarkovChain; the file's ending picks the format.
+    """Read a model from a file, whose ending picks the format.
 
-    Several Open-PSA files make one model. `top` picks a gate, a block or a signal, `time` is when laws are
-    read, and `normalize` rescales probabilities that do not add up to 1. A graph needs `terminals`
-    and probabilities; with `capacity`, the name of an edge attribute, it is a flow network.
-    `dont_care` is the value that a netlist's don't-cares take.
+    Parameters
+    ----------
+    path
+        A model file, a fault tree, a netlist, a graph, or a table of edges.
+    *more
+        Further Open-PSA files, which make one model with the first.
+    top
+        The gate, block or signal to study in place of the file's own choice.
+    time
+        When the components' laws are read: a number in the model's unit, or text such as "2 days".
+    normalize
+        Whether to rescale probabilities that do not add up to 1, with a notice.
+    terminals
+        The nodes that a network must join, or "all".
+    edge_reliability, node_reliability
+        The reliability of each edge, or node, that has none of its own.
+    capacity
+        The name of an edge attribute, which makes a graph a flow network.
+    dont_care
+        The value that a netlist's don't-cares take.
+
+    Returns
+    -------
+    Model, Circuit or MarkovChain
+        Whichever the file describes.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "pump.toml")
+    ...     _ = path.write_text('structure = "pump"\\ncomponents.pump.mttf = "900 h"')
+    ...     load(path, time="2 days").time
+    48.0
     """
     if ending(path) not in READERS:
         raise ModelError(
@@ -95,8 +126,31 @@ def load(
         )
 
 
-def save(model: Any, path: File) -> None:
-    """Writes a model file (.toml or .json), or a fault tree in Open-PSA's format (.xml)."""
+def save(model: object, path: File) -> None:
+    """Write a model to a file, whose ending picks the format.
+
+    A model file keeps the components' order, their names in any script, and their units.
+
+    Parameters
+    ----------
+    model
+        A `Model`, a `System`, an expression, a `Circuit` or a `MarkovChain`.
+    path
+        A model file (.toml or .json), or a fault tree in Open-PSA's format (.xml).
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import mvlrel as mv
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(mv.Component("pump", reliability=0.9), Path(folder, "pump.toml"))
+    ...     print(Path(folder, "pump.toml").read_text(), end="")
+    format = 1
+    structure = "pump"
+    <BLANKLINE>
+    [components]
+    pump = { unavailability = 0.1 }
+    """
     if ending(path) not in WRITERS:
         raise ModelError(f"models are saved as {listed(WRITERS)}", str(path))
     if getattr(model, "_kept", None) is not None:

@@ -287,7 +287,10 @@ def _with_parameters(model: Model, changes: Mapping[str, object]) -> Model:
 def _check_dimensions(model: Model) -> None:
     dimensions = Dimensions(model.parameters)
     for law in _laws(model):
-        law.check_dimensions(dimensions)
+        try:
+            law.check_dimensions(dimensions)
+        except ModelError as error:
+            raise ModelError(error.message, *law.place) from None
     for link in model.dependencies:
         for factor in link.factors if isinstance(link, CommonCause) else ():
             dimensions.require(factor, PURE, "a common-cause factor")

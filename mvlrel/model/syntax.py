@@ -35,18 +35,22 @@ class Language:
 
 
 def unquoted(name: str) -> str:
+    """Return a name without its backticks."""
     return name[1:-1].replace("``", "`") if name.startswith("`") else name
 
 
 def quoted(name: str) -> str:
+    """Return a name as an expression must write it, in backticks if need be."""
     return name if re.fullmatch(NAME, name) else "`" + name.replace("`", "``") + "`"
 
 
 def names_in(text: str) -> Iterator[str]:
+    """Yield the names that an expression uses."""
     return (unquoted(token["name"]) for token in TOKENS.finditer(text) if token["name"])
 
 
 def parse(text: str, language: Language) -> Any:
+    """Return what the text means in this language."""
     parser = _Parser(language)
     at = 0
     try:

@@ -1,16 +1,24 @@
 """THERP chains and common-cause groups in a model file."""
 
-from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from mvlrel.errors import unknown
 from mvlrel.formats.native.document import Section
+from mvlrel.formats.native.scope import Scope
 from mvlrel.model.dependence import CommonCause, Dependence, Therp
+from mvlrel.model.model import Model
+
+if TYPE_CHECKING:
+    from mvlrel.formats.native.structure_text import StructureText
 
 
-def dependencies(file: Section, components: Sequence[str]) -> list[Dependence]:
+def read(file: Section, scope: Scope) -> dict[str, object]:
+    """Return the model's dependencies."""
+    components = dict.fromkeys(component.name for component in scope.components)
+
     def members(section: Section, key: str) -> list[str]:
         for name in section.get(key, list):
-            if name not in components:
+            if not isinstance(name, str) or name not in components:
                 raise unknown("component or event", name, components)
         return section.get(key, list)
 
@@ -38,4 +46,16 @@ def dependencies(file: Section, components: Sequence[str]) -> list[Dependence]:
                     group.data.get("factors"),
                 )
             )
-    return links
+    return {"dependencies": links}
+
+
+def write(model: Model, texts: "StructureText") -> dict[str, object]:
+    """Return the keys for the model's THERP chains and common-cause groups."""
+    return {
+        "therp": [vars(link) for link in model.dependencies if isinstance(link, Therp)],
+        "common_causes": {
+            link.name: {"members": link.members, "model": link.model, "factors": link.factors}
+            for link in model.dependencies
+            if isinstance(link, CommonCause)
+        },
+    }

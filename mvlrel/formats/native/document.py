@@ -17,11 +17,12 @@ _KINDS = {
     int: "a whole number",
 }
 # What a line that is not TOML may hold, and the remedy.
-_SLIPS = {
+_MISTAKES = {
     "[\u201c\u201d\u2018\u2019]": 'use straight quotes, as in "a"',
     "\u00a0": "replace the no-break spaces with plain ones",
     r'=\s*"[^"]*\\': "write paths with / in place of a backslash",
-    r"[=\[,]\s*\.\d|=\s*\d+,\d|\d\s*%": "write numbers as 0.05 or 5e-2",
+    r"[=\[,]\s*\.\d|=\s*\d+,\d|\d\s*%": "write numbers as 0.05 or 5e-2, or in quotes with a unit",
+    r"=\s*[\d.]+(e-?\d+)?\s*(/|[^\W\de])": 'put a number with a unit in quotes, as in "3 days"',
     r"\{[^}\[]*$": "keep all of a { ... } on one line",
     r"^[^=\"'#\[]*(\w +\w|[^\0-\x7f])[^=]*=": "put a name with spaces or accents in quotes",
     r"=\s*(?!true|false)[^\W\d]": "put text in quotes",
@@ -29,6 +30,8 @@ _SLIPS = {
 
 
 class Section:
+    """A table of the file. `data` has its entries as they were parsed."""
+
     def __init__(
         self, data: dict[str, Any], path: Path, text: str, keys: tuple[str | int, ...] = ()
     ) -> None:
@@ -38,6 +41,7 @@ class Section:
         return key in self.data
 
     def at(self, *keys: str, element: str = "") -> located:
+        """Return a context that gives errors the line of these keys."""
         return located(self.path, lambda: self.line(*keys), element)
 
     def line(self, *keys: str) -> int | None:
@@ -65,6 +69,7 @@ class Section:
         return self._text.count("\n", 0, match.start()) + 1 if match else None
 
     def allow(self, keys: Iterable[str]) -> None:
+        """Refuse any key but these."""
         known = list(keys)
         for key in self.data:
             if key not in known:
@@ -81,6 +86,7 @@ class Section:
         return value
 
     def section(self, key: str) -> "Section":
+        """Return the table under this key, which is empty if the key is missing."""
         return Section(self.get(key, dict, {}), self.path, self._text, (*self._keys, key))
 
     def items(self, key: str) -> Iterator["Section"]:
@@ -97,6 +103,7 @@ class Section:
 
 
 def read_document(path: Path) -> Section:
+    """Return the whole of a TOML or JSON file."""
     text = read_text(path)
     with located(path):
         try:
@@ -120,7 +127,9 @@ def _toml(text: str) -> Any:
         if not (place := re.search(r"at line (\d+)", str(error))):
             raise ModelError(f"this is not valid TOML: {error}") from None
         written = text.split("\n")[int(place[1]) - 1][:1000]
-        hint = next((f"; {hint}" for slip, hint in _SLIPS.items() if re.search(slip, written)), "")
+        hint = next(
+            (f"; {hint}" for sign, hint in _MISTAKES.items() if re.search(sign, written)), ""
+        )
         raise ModelError(f"this is not valid TOML: {error}{hint}", line=int(place[1])) from None
 
 

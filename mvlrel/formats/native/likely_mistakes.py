@@ -1,17 +1,19 @@
 """Notices for what a model file allows, but its author can hardly have meant."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from pathlib import Path
 
 from mvlrel.errors import listed, notify
 from mvlrel.model.component import Component, Conditional, law_of
 from mvlrel.model.dependence import Therp
 from mvlrel.model.model import Model, origin_of
+from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
 
 
-def note_unused(model: Model, path: Path) -> None:
-    used = {node.name for node in walk([model.structure]) if isinstance(node, Component)}
+def note_unused(model: Model, others: Iterable[Expression], path: Path) -> None:
+    """Tell of components that neither the structure nor the file's other expressions use."""
+    used = {node.name for node in walk([model.structure, *others]) if isinstance(node, Component)}
     for link in model.dependencies:
         used.update(link.actions if isinstance(link, Therp) else link.members)
     for part in model.components:

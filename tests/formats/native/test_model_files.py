@@ -83,6 +83,8 @@ def test_every_example_survives_saving(path, ending, tmp_path, run):
     saved = tmp_path / f"saved.{ending}"
     assert run("convert", path, "-o", saved).status == 0
     before, after = (run.json("analyze", one, *time) for one in (path, saved))
+    absorbed = before["summary"].pop("absorption", {})
+    assert after["summary"].pop("absorption", {}) == pytest.approx(absorbed)
     assert after["summary"] == pytest.approx(
         before["summary"] | {"nodes": after["summary"].get("nodes")}
         if "nodes" in before["summary"]

@@ -1,0 +1,156 @@
+"""The components and the basic events in a model file."""
+
+from typing import Any
+
+from mvlrel.errors import ModelError, unknown
+from mvlrel.exact import complement
+from mvlrel.formats.native.document import Section
+from mvlrel.formats.native.performance_units import convert_values
+from mvlrel.formats.native.scope import Scope
+from mvlrel.model.checks import texts
+from mvlrel.model.component import (
+    SOURCES,
+    Component,
+    Conditional,
+    exact_values,
+    found_at,
+    law_of,
+    threshold_of,
+)
+from mvlrel.model.fault_tree import with_recovery
+from mvlrel.model.laws.formula import require_parameters
+from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.spar_h import spar_h
+from mvlrel.model.model import Model, components_as_set, origin_of
+from mvlrel.model.ordering import resolving_order
+
+KEYS = ("components", "events", "component_order", "performance_unit")
+_COMPONENT_KEYS = (*SOURCES, "values", "states", "threshold", "label", "tags", "given", "spar_h")
+_EVENT_KEYS = ("probability", *SOURCES[3:8], "label", "tags", "given", "spar_h", "recovery")
+
+
+def read_parts(file: Section, scope: Scope) -> None:
+    """Add the file's components and events to the scope, with the unit of their values."""
+    given = file.data.get("components")
+    # A component may be called "file", but it is then a table, not text.
+    if isinstance(given.get("file") if isinstance(given, dict) else given, str):
+        scope.performance_unit = convert_values(file, _read_table(file, scope))
+    else:
+        scope.performance_unit = convert_values(file, None)
+        _read_components(file.section("components"), scope)
+    _read_events(file.section("events"), scope)
+    with file.at("component_order"):
+        _put_in_order(scope.components, texts(file.get("component_order", list, []), "the order"))
+
+
+def _read_table(file: Section, scope: Scope) -> str | None:
+    from mvlrel.formats.tables import read_components, table_named
+
+    with file.at("components"):
+        source = table_named(file.data["components"], file.path.parent)
+        table = read_components(source, scope.options.normalize)
+    scope.components += table.components
+    scope.names.update((component.name, component) for component in table.components)
+    return table.performance_unit
+
+
+def _read_components(section: Section, scope: Scope) -> None:
+    for name, fields in section.data.items():
+        if not isinstance(fields, dict):
+            with section.at(name):
+                raise ModelError(f'"{name}" must be a table, such as {{ reliability = 0.9 }}')
+        section.section(name).allow(_COMPONENT_KEYS)
+        scope.define(section, name, _component(name, dict(fields), section, scope))
+
+
+def _read_events(section: Section, scope: Scope) -> None:
+    recoveries = {}
+    for name, value in section.data.items():
+        if isinstance(value, dict):
+            section.section(name).allow(_EVENT_KEYS)
+        fields = dict(value) if isinstance(value, dict) else {"probability": value}
+        if "probability" in fields:
+            fields["unavailability"] = fields.pop("probability")
+        if "recovery" in fields:
+            recoveries[name] = fields.pop("recovery")
+        scope.define(section, name, ~_component(name, fields, section, scope))
+    # An event's name means "occurs and is not recovered" also where it is another's recovery.
+    uses = {
+        name: [recovery] if isinstance(recovery, str) and recovery in section else []
+        for name, recovery in recoveries.items()
+    }
+    for name in resolving_order(
+        uses, "the recoveries", lambda name: (str(section.path), section.line(name))
+    ):
+        with section.at(name, "recovery"):
+            recovery = scope.names[recoveries[name]] if uses[name] else recoveries[name]
+            scope.names[name] = with_recovery(scope.names[name], recovery)
+
+
+def _component(name: str, fields: dict[str, Any], section: Section, scope: Scope) -> Component:
+    with section.at(name):
+        if "spar_h" in fields:
+            factors = fields.pop("spar_h")
+            if not isinstance(factors, dict) or "task" not in factors or "unavailability" in fields:
+                raise ModelError(
+                    "spar_h stands in place of a probability, and is a table such as "
+                    '{ task = "action", stress = "high" }'
+                )
+            fields["unavailability"] = spar_h(**factors)
+        component = Component(name, **fields, normalize=scope.options.normalize)
+        law = law_of(component)
+        for formula in law.formulas() if isinstance(law, Law) else ():
+            require_parameters(formula, scope.parameters)
+        if isinstance(law, Law):
+            law.check_dimensions(scope.dimensions)
+    scope.components.append(found_at(component, str(section.path), None))
+    return component
+
+
+def _put_in_order(components: list[Component], names: tuple[str, ...]) -> None:
+    """Those that are named come first, and the others keep their order."""
+    known = dict.fromkeys(component.name for component in components)
+    for name in names:
+        if name not in known:
+            raise unknown("component or event", name, known)
+    places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+    components.sort(key=lambda component: places.get(component.name, len(places)))
+
+
+def write_parts(model: Model) -> dict[str, Any]:
+    """Return the keys `components` and `events`, and their order if the two are interleaved."""
+    is_tree = origin_of(model).top_event is not None
+    components, events = {}, {}
+    for component in components_as_set(model):
+        fields = _fields(component)
+        own = {"probability" if key == "unavailability" else key: fields[key] for key in fields}
+        if is_tree and own.keys() <= set(_EVENT_KEYS):
+            events[component.name] = own
+        else:
+            components[component.name] = fields
+    order = [component.name for component in model.components]
+    return {
+        "performance_unit": model.performance_unit,
+        "component_order": None if order == [*components, *events] else order,
+        "components": components,
+        "events": events,
+    }
+
+
+def _fields(component: Component) -> dict[str, object]:
+    law, chances, values = law_of(component), component.probabilities or (), exact_values(component)
+    fields: dict[str, object] = {} if values == tuple(range(len(values))) else {"values": values}
+    if isinstance(law, Conditional):
+        fields |= {"given": law.parents, "probabilities": law.rows}
+    elif isinstance(law, Law):
+        fields |= {key: value for key, value in law.fields.items() if key in SOURCES}
+        if "initial" in fields:
+            fields["initial"] = (component.states or ())[law.fields["initial"]]
+    elif len(chances) == 2 and complement(chances[0]) == chances[1]:
+        fields["unavailability"] = chances[0]
+    else:
+        fields["probabilities"] = chances
+    if threshold_of(component) > 1:
+        fields["threshold"] = values[threshold_of(component)]
+    details = {"states": component.states, "label": component.label, "tags": component.tags}
+    return fields | {key: value for key, value in details.items() if value}
