@@ -10,6 +10,8 @@ MAX_DEPTH = 200
 
 
 class Element:
+    """An element with its place in a file. `element["name"]` is an attribute that it must have."""
+
     __slots__ = ("attributes", "children", "file", "line", "tag", "text")
 
     def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
@@ -23,13 +25,16 @@ class Element:
         return self.attributes[attribute]
 
     def error(self, message: str) -> ModelError:
+        """Return an error that points at this element."""
         return ModelError(message, self.file, self.line)
 
     def place(self, element: str = "") -> located:
+        """Return a context whose errors point at this element, and name `element` if given."""
         return located(self.file, self.line, element)
 
 
 def read_xml(path: Path) -> Element:
+    """Return the root of an XML file."""
     file = str(path)
     parser = expat.ParserCreate("utf-8")
     stack = [Element("", {}, file, 0)]

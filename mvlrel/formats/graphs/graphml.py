@@ -1,51 +1,64 @@
 """GraphML. networkx's reader refuses mixed one-way and two-way edges, and gives no line numbers."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
-from mvlrel.formats.graphs.assembly import Item, from_items
+from mvlrel.formats.graphs.assembly import Item, attribute_table, from_items
 from mvlrel.formats.options import Options
 from mvlrel.formats.xml import Element, read_xml
 from mvlrel.model.model import Model
 
-
-def _within(element: Element, tag: str) -> list[Element]:
-    return [child for child in element.children if child.tag.rpartition(":")[2] == tag]
+_REFUSED = {
+    "hyperedge": "hyperedges",
+    "graph": "nested graphs",
+    "locator": "parts that are kept in another file",
+}
+_ENDS = {"node": ("id",), "edge": ("source", "target")}
 
 
 def read(path: Path, options: Options) -> Model:
+    """Return the model of the one graph in a GraphML file."""
     root = read_xml(path)
     graphs = _within(root, "graph")
     if len(graphs) != 1:
         raise root.error(f"the file must hold one <graph>, not {len(graphs)}")
-    [graph], keys = graphs, {key["id"]: key for key in _within(root, "key")}
-    for refused in [
-        *_within(graph, "hyperedge"),
-        *(g for node in _within(graph, "node") for g in _within(node, "graph")),
-    ]:
-        raise refused.error("hyperedges and nested graphs are not supported")
+    [graph], keys = graphs, _within(root, "key")
+    for parent in (graph, *_within(graph, "node"), *_within(graph, "edge")):
+        for child in parent.children:
+            if _tag(child) in _REFUSED:
+                raise child.error(f"{_REFUSED[_tag(child)]} are not supported")
+    direction = graph.attributes.get("edgedefault", "undirected")
+    if direction not in ("directed", "undirected"):
+        raise graph.error(f'edgedefault must be directed or undirected, not "{direction}"')
+    nodes = _items(graph, "node", keys, {}, options)
+    edges = _items(graph, "edge", keys, {"directed": str(direction == "directed")}, options)
+    return from_items(nodes, edges, path, options)
 
-    def name(key: str) -> str:
-        return keys[key].attributes.get("attr.name", key) if key in keys else key
 
-    def items(kind: str, ends: tuple[str, ...], fixed: dict[str, str]) -> list[Item]:
-        defaults = fixed | {
-            name(id_): default.text.strip()
-            for id_, key in keys.items()
-            if key.attributes.get("for", "all") in (kind, "all")
-            for default in _within(key, "default")
-        }
-        return [
-            Item(
-                element.line,
-                tuple(element[end] for end in ends),
-                defaults
-                | {name(data["key"]): data.text.strip() for data in _within(element, "data")}
-                | element.attributes,
-            )
-            for element in _within(graph, kind)
-        ]
+def _items(
+    graph: Element, kind: str, keys: list[Element], given: Mapping[str, str], options: Options
+) -> list[Item]:
+    """The nodes or the edges. Their own data override the keys' defaults, and those `given`."""
+    own_keys = [key for key in keys if key.attributes.get("for", "all") in (kind, "all")]
+    # Some programs use one id for a key of the nodes and for another of the edges.
+    names = {key["id"]: key.attributes.get("attr.name", key["id"]) for key in (*keys, *own_keys)}
+    defaults = dict(given) | {
+        names[key["id"]]: default.text.strip()
+        for key in own_keys
+        for default in _within(key, "default")
+    }
+    items = []
+    for element in _within(graph, kind):
+        data = _within(element, "data")
+        pairs = [(names.get(one["key"], one["key"]), one.text.strip()) for one in data]
+        attributes = defaults | attribute_table(pairs, element.line, options) | element.attributes
+        items.append(Item(element.line, tuple(element[end] for end in _ENDS[kind]), attributes))
+    return items
 
-    directed = {"directed": str(graph.attributes.get("edgedefault") == "directed")}
-    return from_items(
-        items("node", ("id",), {}), items("edge", ("source", "target"), directed), path, options
-    )
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition(":")[2]
+
+
+def _within(element: Element, tag: str) -> list[Element]:
+    return [child for child in element.children if _tag(child) == tag]
