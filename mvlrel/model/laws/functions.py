@@ -3,89 +3,42 @@
 import math
 from collections.abc import Callable
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mvlrel.errors import ModelError
+from mvlrel.model.laws.failure_laws import Value, exponential, glm, weibull_hazard
+from mvlrel.model.laws.periodic_test import periodic_test
 
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+__all__ = ["DEVIATES", "FUNCTIONS", "Deviate", "Function", "glm", "weibull_hazard"]
 _MANY = (1, math.inf)
 
 
 class Function(NamedTuple):
+    """A function, with the fewest and the most arguments that it takes."""
+
     arguments: tuple[int, float]
-    value: Callable[..., Any]
+    value: Callable[..., Value]
 
 
 class Deviate(NamedTuple):
+    """A distribution: how many arguments it takes, their test, its mean and its sampler."""
+
     arguments: tuple[int, float]
-    valid: Callable[..., Any]
-    mean: Callable[..., Any]
-    sample: Callable[..., Any]  # from a generator, a size and the arguments
+    valid: Callable[..., Value]
+    mean: Callable[..., Value]
+    sample: Callable[..., Value]  # from a generator, a size and the arguments
 
 
-def _folded(function: Any) -> Function:
+def _folded(function: Callable[..., Value]) -> Function:
     return Function(_MANY, lambda *args: reduce(function, args))
 
 
-def _logical(function: Any) -> Callable[..., Any]:
+def _logical(function: Callable[..., Value]) -> Callable[..., Value]:
     return lambda *args: function(*args) * 1.0
-
-
-def _checked(law: str, *values: Any) -> None:
-    if any(np.any(np.less(value, 0)) for value in values):
-        raise ModelError(f"the rates and times of {law} cannot be negative")
-
-
-def exponential(rate: Any, time: Any) -> Any:
-    _checked("exponential", rate, time)
-    return -np.expm1(-rate * time)
-
-
-def _decay(rate: Any, time: Any) -> Any:
-    """(1 - exp(-rate time)) / rate, which is `time` at a rate of 0."""
-    if np.all(np.not_equal(rate, 0)):
-        return -np.expm1(-rate * time) / rate
-    return np.where(np.equal(rate, 0), time, -np.expm1(-rate * time) / rate)
-
-
-def glm(on_demand: Any, failure: Any, repair: Any, time: Any) -> Any:
-    _checked("glm", on_demand, failure, repair, time)
-    return failure * _decay(failure + repair, time) + on_demand * np.exp(-(failure + repair) * time)
-
-
-def weibull_hazard(scale: Any, shape: Any, shift: Any, time: Any) -> Any:
-    _checked("weibull", scale, shape, shift, time)
-    return (np.maximum(time - shift, 0) / scale) ** shape
-
-
-def periodic_test(*args: Any) -> Any:
-    """Open-PSA's forms with instant tests: (rate, [repair rate,] period, first test, time)."""
-    _checked("periodic_test", *args)
-    rate, *repair, period, first, time = args
-    tests = np.maximum(np.ceil((time - first) / period), 0)
-    since = np.where(tests > 0, time - first - (tests - 1) * period, time)
-    if not repair:
-        return exponential(rate, since)
-
-    def repaired(span: Any) -> Any:
-        """The chance that a repair ends within the span, and the part then lasts."""
-        return (
-            repair[0]
-            * np.exp(-np.minimum(rate, repair[0]) * span)
-            * _decay(abs(repair[0] - rate), span)
-        )
-
-    # Just after a test the part works or is under repair, and the second obeys q' = a + b q.
-    a = exponential(rate, period)
-    b = np.exp(-rate * period) - repaired(period)
-    power = b ** np.maximum(tests - 1, 0)
-    under_repair = np.where(
-        tests > 0,
-        power * exponential(rate, first) + np.where(b == 1, 0, a * (1 - power) / (1 - b)),
-        0,
-    )
-    return (1 - under_repair) * exponential(rate, since) + under_repair * (1 - repaired(since))
 
 
 FUNCTIONS: dict[str, Function] = {
@@ -138,32 +91,34 @@ FUNCTIONS: dict[str, Function] = {
     "exponential": Function((2, 2), exponential),
     "glm": Function((4, 4), glm),
     "weibull": Function((4, 4), lambda *args: -np.expm1(-weibull_hazard(*args))),
-    "periodic_test": Function((4, 5), periodic_test),
+    "periodic_test": Function((4, 11), periodic_test),
 }
 
 
-def _lognormal(rng: Any, size: int, mean: Any, error_factor: Any, level: Any = 0.95) -> Any:
+def _lognormal(
+    rng: "Generator", size: int, mean: Value, error_factor: Value, level: Value = 0.95
+) -> Value:
     from scipy.special import ndtri
 
     sigma = np.log(error_factor) / ndtri(level)
     return mean * rng.lognormal(-(sigma**2) / 2, sigma, size)
 
 
-def _histogram_mean(start: Any, *bins: Any) -> Any:
+def _histogram_mean(start: Value, *bins: Value) -> Value:
     edges = (start, *bins[::2])
     return sum((edges[i + 1] - edges[i]) * value for i, value in enumerate(bins[1::2])) / (
         edges[-1] - start
     )
 
 
-def _histogram(rng: Any, size: int, start: Any, *bins: Any) -> Any:
+def _histogram(rng: "Generator", size: int, start: Value, *bins: Value) -> Value:
     point = rng.uniform(start, bins[-2], size)
     return np.select(
         [point <= edge for edge in bins[::2]], [np.broadcast_to(v, size) for v in bins[1::2]]
     )
 
 
-def _rising(start: Any, *bins: Any) -> Any:
+def _rising(start: Value, *bins: Value) -> Value:
     return len(bins) % 2 == 0 and all(
         np.all(a < b) for a, b in zip((start, *bins[::2]), bins[::2], strict=False)
     )
