@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import exact, whole
@@ -15,17 +14,29 @@ from mvlrel.model.ordering import resolving_order
 from mvlrel.model.structure.combinators import block, voting
 from mvlrel.model.structure.expression import Expression
 
-_TOKENS = re.compile(r'"[^"\n]*"|//.*|/\*[\s\S]*?(?:\*/|\Z)|[;=]|[^\s;="]+|"')
+_TOKENS = re.compile(r'"[^"\n]*"|//.*|/\*[\s\S]*?(?:\*/|\Z)|[;=]|(?:(?!//|/\*)[^\s;="])+|"')
 _VOTE = re.compile(r"(\d+)of(\d+)|vot(\d+)")
-_ATTRIBUTES = ("prob", "lambda", "repair", "phases", "rate", "shape", "mean", "stddev", "dorm")
+_LAW_ATTRIBUTES = ("prob", "lambda", "repair", "phases", "rate", "shape", "mean", "stddev")
+# The value at which an attribute changes nothing.
+_NEUTRAL = {"phases": 1, "repair": 0, "cov": 1, "res": 0, "repl": 1, "interval": 0}
+_UNSUPPORTED = {
+    "cov": "imperfect coverage",
+    "res": "restoration",
+    "repl": "replication",
+    "interval": "inspection",
+}
+_ATTRIBUTES = (*_LAW_ATTRIBUTES, *_UNSUPPORTED, "dorm")
 
 
 def _statements(path: Path) -> list[tuple[int, list[str]]]:
+    """Each statement's line and its words, without their quotes."""
     statements: list[tuple[int, list[str]]] = []
     is_open = False
     for line, token in numbered(_TOKENS, read_text(path)):
         if token == '"':
             raise ModelError("a name's closing quote is missing", line=line)
+        if token.startswith("/*") and not token[2:].endswith("*/"):
+            raise ModelError("this comment is never closed with */", line=line)
         if token.startswith(("//", "/*")):
             continue
         if token != ";":
@@ -39,47 +50,46 @@ def _statements(path: Path) -> list[tuple[int, list[str]]]:
     return statements
 
 
-def _event(name: str, words: list[str]) -> Component:
-    if len(words) % 3 or set(words[1::3]) != {"="} or len(set(words[::3])) < len(words) // 3:
+def _attributes(name: str, words: list[str]) -> dict[str, float]:
+    """A basic event's attributes, without those that change nothing."""
+    keys = [key.lower() for key in words[::3]]
+    if len(words) % 3 or set(words[1::3]) != {"="} or len(set(keys)) < len(keys):
         raise ModelError(f'the attributes of "{name}" must be written as lambda=0.1, each once')
-    for key in words[::3]:
+    given = {}
+    for key, text in zip(keys, words[2::3], strict=True):
         if key not in _ATTRIBUTES:
             raise unknown("or unsupported attribute", key, _ATTRIBUTES)
-    # Dormancy matters only to spare gates, which are refused.
-    given = {
-        k: float(exact(v, f'{k} of "{name}"'))
-        for k, v in zip(words[::3], words[2::3], strict=True)
-        if k != "dorm"
-    }
-    given = {
-        key: value
-        for key, value in given.items()
-        if (key, value) not in (("phases", 1), ("repair", 0))
-    }
-    law: dict[str, Any]
+        # Dormancy matters only to spare gates, which are refused.
+        if key == "dorm" or (value := exact(text, f'{key} of "{name}"')) == _NEUTRAL.get(key):
+            continue
+        if key in _UNSUPPORTED:
+            raise ModelError(
+                f'"{name}" has {key}={text}, but {_UNSUPPORTED[key]} is not supported; '
+                f"only {key}={_NEUTRAL[key]} is, which changes nothing"
+            )
+        given[key] = float(value)
+    return given
+
+
+def _event(name: str, given: dict[str, float]) -> Component:
     match sorted(given):
         case ["prob"]:
-            law = {"unavailability": given["prob"]}
+            return Component(name, unavailability=given["prob"])
         case ["lambda"] | ["lambda", "repair"]:
-            law = {"failure_rate": given["lambda"], "repair_rate": given.get("repair")}
+            return Component(name, failure_rate=given["lambda"], repair_rate=given.get("repair"))
         case ["lambda", "phases"]:
-            law = {
-                "lifetime": {
-                    "law": "erlang",
-                    "phases": whole(given["phases"], "phases", 1),
-                    "rate": given["lambda"],
-                }
-            }
+            phases = whole(given["phases"], "phases", 1)
+            lifetime = {"law": "erlang", "phases": phases, "rate": given["lambda"]}
         case ["rate", "shape"]:
             # Storm, whose extension this is, calls the scale "rate".
-            law = {"lifetime": {"law": "weibull", "shape": given["shape"], "scale": given["rate"]}}
+            lifetime = {"law": "weibull", "shape": given["shape"], "scale": given["rate"]}
         case ["mean", "stddev"]:
-            law = {"lifetime": {"law": "lognormal", "mu": given["mean"], "sigma": given["stddev"]}}
+            lifetime = {"law": "lognormal", "mu": given["mean"], "sigma": given["stddev"]}
         case other:
             raise ModelError(
                 f'"{name}" has {" with ".join(other) or "no law"}, which is not a supported law'
             )
-    return Component(name, **law)
+    return Component(name, lifetime=lifetime)
 
 
 def _needed(name: str, kind: str, count: int) -> int:
@@ -96,12 +106,13 @@ def _needed(name: str, kind: str, count: int) -> int:
 
 
 def read(path: Path, options: Options) -> Model:
+    """Return the fault tree of a Galileo file. Every statement is checked, reached or not."""
     tops, lines = [], dict[str, int]()
     nodes: dict[str, Expression] = {}
     gates: dict[str, tuple[int, list[str]]] = {}
     for line, (name, *words) in _statements(path):
         with located(path, line):
-            if name == "toplevel" and len(words) == 1:
+            if name.lower() == "toplevel" and len(words) == 1:
                 tops += words
                 continue
             if name == "param" and len(words) == 1:
@@ -116,7 +127,7 @@ def read(path: Path, options: Options) -> Model:
                 )
             lines[name] = line
             if words[1] == "=" and not words[0].lower().startswith(("pdep", "pand", "por")):
-                nodes[name] = ~found_at(_event(name, words), str(path), line)
+                nodes[name] = ~found_at(_event(name, _attributes(name, words)), str(path), line)
             else:
                 gates[name] = _needed(name, words[0].lower(), len(words) - 1), words[1:]
     events = list(nodes.values())

@@ -1,17 +1,20 @@
 """The definitions in Open-PSA files, and which one a name means where it is written."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mvlrel.errors import listed, notify, unknown
+from mvlrel.formats.trees.openpsa_schema import foreign_attributes
 from mvlrel.formats.xml import Element
 
-EVENTS = {
+_EVENTS = {
     "define-gate": "gate",
     "define-basic-event": "basic-event",
     "define-house-event": "house-event",
 }
-DESCRIPTIONS = ("label", "attributes")
+_DESCRIPTIONS = ("label", "attributes")
+# The attribute of a fault tree in which the writer lists its basic events, in their order.
+ORDER_ATTRIBUTE = "event-order"
 # These belong to event trees, and change no fault tree's probability.
 _LEFT_ASIDE = (
     "define-event-tree",
@@ -23,126 +26,210 @@ _LEFT_ASIDE = (
 )
 
 
+class Scope(NamedTuple):
+    """A container's path, with the role and the tags that its contents inherit."""
+
+    path: str = ""
+    is_private: bool = False
+    tags: tuple[str, ...] = ()
+
+
 class Definition(NamedTuple):
-    """`name` is the plain name if it is public, and the whole path if it is private."""
+    """A gate, an event, a parameter or a common-cause group.
+
+    `name` is the plain name if it is public, and the whole path if it is private. `scope` is the
+    path of its container, and `tags` are its own or else that container's.
+    """
 
     name: str
     kind: str
     element: Element
     scope: str
+    tags: tuple[str, ...] = ()
 
     @property
     def body(self) -> list[Element]:
-        if self._is_bare():
-            return self.element.children
-        return [child for child in self.element.children if child.tag not in DESCRIPTIONS]
-
-    def _is_bare(self) -> bool:
-        """Most definitions hold one formula and nothing else."""
-        children = self.element.children
-        return len(children) == 1 and children[0].tag not in DESCRIPTIONS
+        """What it holds besides its label and attributes."""
+        return [child for child in self.element.children if child.tag not in _DESCRIPTIONS]
 
     @property
     def label(self) -> str:
-        if self._is_bare():
-            return ""
-        return next(
-            (
-                " ".join(child.text.split())
-                for child in self.element.children
-                if child.tag == "label"
-            ),
-            "",
-        )
+        """Its label on one line, which is empty if it has none."""
+        for child in self.element.children:
+            if child.tag == "label":
+                return " ".join(child.text.split())
+        return ""
 
-    @property
-    def tags(self) -> tuple[str, ...]:
-        """The values of its attributes named "tag"."""
-        if self._is_bare():
-            return ()
-        attributes = (
-            one
-            for child in self.element.children
-            if child.tag == "attributes"
-            for one in child.children
-        )
-        return tuple(one["value"] for one in attributes if one.attributes.get("name") == "tag")
+    def content(self, part: Element | None = None) -> Element:
+        """Return the one formula or value that it holds, or that this part of it holds."""
+        holder = self.element if part is None else part
+        body = [child for child in holder.children if child.tag not in _DESCRIPTIONS]
+        if len(body) != 1:
+            what = "formula" if self.kind == "gate" else "value"
+            raise holder.error(f'"{self.name}" must have one {what}, not {len(body)}')
+        return body[0]
+
+
+class Group(NamedTuple):
+    """A common-cause group, with the basic events that it defines."""
+
+    definition: Definition
+    members: list[Definition]
 
 
 class Namespace:
+    """The events or the parameters. `by_name` has them in the order of their definitions."""
+
     def __init__(self, what: str) -> None:
-        self.what = what
         self.by_name: dict[str, Definition] = {}
+        self._what = what
         self._by_path: dict[str, Definition] = {}
 
-    def add(self, element: Element, kind: str, scope: str, private: bool) -> Definition:
+    def add(self, element: Element, kind: str, scope: Scope) -> Definition:
+        """Record a definition, and refuse a second one of its name."""
         name = element["name"]
-        path = f"{scope}.{name}" if scope else name
-        definition = Definition(path if private else name, kind, element, scope)
-        if earlier := self.by_name.get(definition.name) or self._by_path.get(path):
-            raise element.error(
-                f'"{definition.name}" is defined twice, here and at {earlier.element.file}:{earlier.element.line}'
-            )
-        self.by_name[definition.name] = self._by_path[path] = definition
+        path = _joined(scope.path, name)
+        known_as = path if scope.is_private else name
+        if earlier := self.by_name.get(known_as) or self._by_path.get(path):
+            place = f"{earlier.element.file}:{earlier.element.line}"
+            raise element.error(f'"{known_as}" is defined twice, here and at {place}')
+        definition = Definition(known_as, kind, element, scope.path, scope.tags)
+        self.by_name[known_as] = self._by_path[path] = definition
         return definition
 
     def get(self, name: str, scope: str = "") -> Definition | None:
-        """The innermost container comes first, then the public names and whole paths."""
-        while scope:
-            if found := self._by_path.get(f"{scope}.{name}"):
-                return found
-            scope = scope.rpartition(".")[0]
-        return self.by_name.get(name) or self._by_path.get(name)
+        """Return what the name means in a container: its own, or else a public name or a path."""
+        return self._by_path.get(f"{scope}.{name}") or next(self._outside(name, scope), None)
 
-    def find(self, reference: Element, scope: str) -> Definition:
-        found = self.get(reference["name"], scope)
+    def find(self, reference: Element, scope: str, kind: str | None = None) -> Definition:
+        """Return the definition that a reference means, which must be of this kind if given."""
+        name = reference["name"]
+        found = self.get(name, scope)
         if found is None:
-            raise reference.error(unknown(self.what, reference["name"], self.by_name).message)
-        return found
+            raise reference.error(self._why_unknown(name))
+        if kind in (None, found.kind):
+            return found
+        # A container's own gate does not hide a public basic event of the same name.
+        for other in self._outside(name, scope):
+            if other.kind == kind:
+                return other
+        raise reference.error(
+            f'"{found.name}" is defined as a {found.kind}, but used as something else'
+        )
+
+    def place(self, name: str) -> tuple[str, int]:
+        """Return the file and the line of a definition."""
+        element = self.by_name[name].element
+        return element.file, element.line
+
+    def _outside(self, name: str, scope: str) -> Iterator[Definition]:
+        if found := self.by_name.get(name) or self._by_path.get(name):
+            yield found
+        # A path may also start from a container further out. A plain name may not.
+        while "." in name and (scope := scope.rpartition(".")[0]):
+            if found := self._by_path.get(f"{scope}.{name}"):
+                yield found
+
+    def _why_unknown(self, name: str) -> str:
+        if paths := [f'"{path}"' for path in self.by_name if path.endswith(f".{name}")]:
+            return (
+                f'unknown {self._what} "{name}"; a private name is seen only in its own container, '
+                f"so write its path: {listed(paths)}"
+            )
+        return unknown(self._what, name, self.by_name).message
 
 
 class Definitions:
+    """Everything that some Open-PSA files define.
+
+    Attributes
+    ----------
+    events, parameters
+        The two kinds of name. The events are the gates, the basic events and the house events.
+    groups
+        The common-cause groups.
+    event_order
+        The basic events' names in the order that a file asks for, if one does.
+    """
+
     def __init__(self, roots: Sequence[Element]) -> None:
         self.events, self.parameters = Namespace("event or gate"), Namespace("parameter")
-        self.groups: list[tuple[Definition, list[Definition]]] = []
-        self._aside: list[str] = []
+        self.groups: list[Group] = []
+        self.event_order: list[str] = []
+        self._aside: dict[str, None] = {}
+        self._foreign: dict[str, None] = {}
         for root in roots:
             if root.tag not in ("opsa-mef", "open-psa"):
                 raise root.error(
                     f"this is not an Open-PSA file: its root is <{root.tag}>, not <opsa-mef>"
                 )
-            self._collect(root, "", False)
+            self._note_foreign(root)
+            self._collect(root, Scope(tags=_values(root, "tag")))
         if self._aside:
             notify(
-                f"event trees are left aside, and only the fault trees are read: {listed(dict.fromkeys(self._aside), 20)}"
+                "event trees are left aside, and only the fault trees are read: "
+                + listed(self._aside, 20)
+            )
+        if self._foreign:
+            notify(
+                f"attributes that Open-PSA does not have were passed over: {listed(self._foreign)}"
             )
 
-    def _collect(self, container: Element, scope: str, inherited: bool) -> None:
+    def _collect(self, container: Element, outer: Scope) -> None:
         for element in container.children:
-            tag, role = element.tag, element.attributes.get("role")
-            if role not in (None, "public", "private"):
-                raise element.error(f'the role must be public or private, not "{role}"')
-            private = inherited if role is None else role == "private"
-            if tag in EVENTS:
-                self.events.add(element, EVENTS[tag], scope, private)
+            tag, scope = element.tag, _inherited(element, outer)
+            if tag in _LEFT_ASIDE:
+                self._aside[element["name"]] = None
+                continue
+            self._note_foreign(element)
+            if tag in _EVENTS:
+                self.events.add(element, _EVENTS[tag], scope)
             elif tag == "define-parameter":
-                self.parameters.add(element, "parameter", scope, private)
+                self.parameters.add(element, "parameter", scope)
             elif tag in ("define-fault-tree", "define-component"):
-                self._collect(
-                    element, f"{scope}.{element['name']}" if scope else element["name"], private
-                )
+                self.event_order += " ".join(_values(element, ORDER_ATTRIBUTE)).split()
+                self._collect(element, scope._replace(path=_joined(outer.path, element["name"])))
             elif tag == "model-data":
-                self._collect(element, "", False)
+                self._collect(element, Scope(tags=scope.tags))
             elif tag == "define-CCF-group":
-                listings = (
-                    one
-                    for child in element.children
-                    if child.tag == "members"
-                    for one in child.children
-                )
-                members = [self.events.add(one, "basic-event", scope, private) for one in listings]
-                self.groups.append((Definition(element["name"], tag, element, scope), members))
-            elif tag in _LEFT_ASIDE:
-                self._aside.append(element["name"])
-            elif tag not in DESCRIPTIONS:
+                self._add_group(element, scope)
+            elif tag not in _DESCRIPTIONS:
                 raise element.error(f"<{tag}> could change the result, and is not supported")
+
+    def _add_group(self, element: Element, scope: Scope) -> None:
+        listings = [
+            one for part in element.children if part.tag == "members" for one in part.children
+        ]
+        for listing in listings:
+            self._note_foreign(listing)
+        members = [self.events.add(one, "basic-event", scope) for one in listings]
+        definition = Definition(element["name"], element.tag, element, scope.path)
+        self.groups.append(Group(definition, members))
+
+    def _note_foreign(self, element: Element) -> None:
+        for name in foreign_attributes(element):
+            self._foreign[f'"{name}" on <{element.tag}>'] = None
+
+
+def _joined(path: str, name: str) -> str:
+    return f"{path}.{name}" if path else name
+
+
+def _inherited(element: Element, outer: Scope) -> Scope:
+    """The container's scope, with the element's own role and tags where it has them."""
+    role, tags = element.attributes.get("role"), _values(element, "tag")
+    if role is None and not tags:
+        return outer
+    if role not in (None, "public", "private"):
+        raise element.error(f'the role must be public or private, not "{role}"')
+    is_private = outer.is_private if role is None else role == "private"
+    return Scope(outer.path, is_private, tags or outer.tags)
+
+
+def _values(element: Element, name: str) -> tuple[str, ...]:
+    """The values of the element's <attribute> entries with this name."""
+    values: tuple[str, ...] = ()
+    for child in element.children:
+        if child.tag == "attributes":
+            values += tuple(a["value"] for a in child.children if a.attributes.get("name") == name)
+    return values

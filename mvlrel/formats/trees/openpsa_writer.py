@@ -1,27 +1,39 @@
 """Writes a two-state model as an Open-PSA fault tree."""
 
-import re
-from typing import Any
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from mvlrel.errors import ModelError, listed, notify
-from mvlrel.formats.naming import Names
-from mvlrel.formats.trees.openpsa import CAUSE_MODELS
+from mvlrel.formats.trees.openpsa_causes import CAUSE_MODELS
+from mvlrel.formats.trees.openpsa_gates import Gates, Identifiers, Reference, define, printable
 from mvlrel.formats.trees.openpsa_numbers import TAGS
+from mvlrel.formats.trees.openpsa_scopes import ORDER_ATTRIBUTE
+from mvlrel.formats.trees.openpsa_units import scaled
 from mvlrel.model.component import Component, exact_values, law_of
 from mvlrel.model.dependence import CommonCause
 from mvlrel.model.laws.formula import Formula, call, formula
 from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.time_units import PURE, RATE, TIME, without_units
 from mvlrel.model.model import Model, as_written, origin_of
 from mvlrel.model.structure.expression import Expression
-from mvlrel.model.structure.node import walk
+from mvlrel.model.structure.node import Block, walk
+from mvlrel.units import HOURS_IN
 
 _TIME = Formula("time")
-# A reference's tag and name, and whether it is negated.
-Reference = tuple[str, str, bool]
+# The dimensions of each law's arguments before the time, by the number of all its arguments.
+_LAWS = {
+    ("exponential", 2): (RATE,),
+    ("glm", 4): (PURE, RATE, RATE),
+    ("weibull", 4): (TIME, PURE, TIME),
+    ("periodic_test", 4): (RATE, TIME, TIME),
+    ("periodic_test", 5): (RATE, RATE, TIME, TIME),
+    ("periodic_test", 11): (RATE, RATE, RATE, TIME, TIME, PURE, TIME, PURE, PURE, PURE),
+}
 
 
-def write(source: Any, ending: str) -> str:
+def write(source: object, ending: str) -> str:
+    """Return the text of an Open-PSA file for a model or a structure."""
     model = Model(source) if isinstance(source, Expression) else source
     if (
         not isinstance(model, Model)
@@ -42,6 +54,7 @@ def _refused(what: str) -> ModelError:
 
 
 def _failure(component: Component, is_steady: bool) -> Formula:
+    """The probability that a component has failed."""
     law = law_of(component)
     if exact_values(component) != (0, 1) or not isinstance(law, Law | None):
         raise _refused(f'"{component.name}", with its states or its dependence,')
@@ -67,153 +80,145 @@ def _failure(component: Component, is_steady: bool) -> Formula:
     raise _refused(f'the law of "{component.name}"')
 
 
+def _in_hours(value: Formula, unit: str) -> Formula:
+    """A formula whose numbers are in this unit, for a mission time in hours."""
+    hours = Fraction(HOURS_IN[unit])
+    if value.op == "time":
+        return scaled(value, 1 / hours)
+    if hours == 1 or not value.args:
+        return value
+    args = [_in_hours(arg, unit) for arg in value.args]
+    if (powers := _LAWS.get((value.op, len(args)))) and value.args[-1] == _TIME:
+        args = [scaled(arg, hours**power) for arg, power in zip(args, powers, strict=False)]
+        args.append(_TIME)
+    return call(value.op, args)
+
+
+def _add_attributes(element: Element, entries: Sequence[tuple[str, str]]) -> None:
+    if entries := [(name, printable(value)) for name, value in entries if printable(value)]:
+        SubElement(element, "attributes").extend(
+            Element("attribute", name=name, value=value) for name, value in entries
+        )
+
+
 class _Writer:
     def __init__(self, model: Model) -> None:
-        self.model, self.names, self.renamed = model, Names(), dict[str, str]()
-        self.events = {
-            component.name: self._identifier(component.name) for component in model.components
-        }
-        self.parameters = {name: self._identifier(name) for name in model.parameters}
-        self.root = Element("opsa-mef")
-        self.tree = SubElement(self.root, "define-fault-tree", name=self.names.fresh("tree"))
-        self.references: dict[int, Reference] = {}
-        self.uses_time = False
-
-    def _identifier(self, name: str) -> str:
-        clean = re.sub(r"[^A-Za-z0-9_-]|-(?=-|$)", "_", name)
-        own = self.names.fresh(clean if re.match("[A-Za-z_]", clean) else f"_{clean}")
-        if own != name:
-            self.renamed[name] = own
-        return own
+        self._model, self._is_fault_tree = model, origin_of(model).top_event is not None
+        self._nodes = walk([as_written(model) if self._is_fault_tree else ~model.structure])
+        blocks = [node.data.name for node in self._nodes if node.op == "block"]
+        self._names = Identifiers([*(part.name for part in model.components), *blocks])
+        self._parameter_names = Identifiers(model.parameters)
+        self._events = {part.name: self._names.claim(part.name) for part in model.components}
+        self._parameters = {name: self._parameter_names.claim(name) for name in model.parameters}
+        self._root = Element("opsa-mef")
+        self._tree = SubElement(self._root, "define-fault-tree", name=self._names.fresh("tree"))
+        self._gates = Gates(self._tree, self._names)
+        self._uses_time = False
 
     def document(self) -> Element:
-        model = self.model
-        top = ~model.structure if origin_of(model).top_event is None else as_written(model)
-        nodes = walk([top])
-        titles = {id(node.args[0]): node.data for node in nodes if node.op == "block"}
-        for node in nodes:
-            self.references[id(node)] = self._reference(node, titles.get(id(node)))
-        tag, _, negated = self.references[id(top)]
-        if tag != "gate" or negated:
-            self._gate("top", "", "", [self.references[id(top)]])
-        data, grouped = SubElement(self.root, "model-data"), set[str]()
+        model = self._model
+        if model.dependencies:
+            # A group defines its members in one place, which would lose their order.
+            _add_attributes(self._tree, [(ORDER_ATTRIBUTE, " ".join(self._events.values()))])
+        self._add_logic()
+        data = SubElement(self._root, "model-data")
         components = {component.name: component for component in model.components}
+        ungrouped = dict(components)
         for link in model.dependencies:
             if not isinstance(link, CommonCause):
                 raise _refused("THERP dependence")
-            self._group(link, components[link.members[0]])
-            grouped.update(link.members)
-        for name, component in components.items():
-            if name not in grouped:
-                element = self._define(
-                    data, "define-basic-event", self.events[name], component.label, component.tags
-                )
-                self._formula(element, _failure(component, model.time is None))
+            self._add_group(link, [components[name] for name in link.members])
+            for name in link.members:
+                if ungrouped.pop(name, None) is None:
+                    raise _refused(f'"{name}", as a member of two groups,')
+        for component in ungrouped.values():
+            self._add_event(data, component)
         for name, value in model.parameters.items():
-            self._formula(SubElement(data, "define-parameter", name=self.parameters[name]), value)
-        if self.renamed:
+            identifier = self._parameters[name]
+            label = name * (identifier != name)
+            self._add_value(define(data, "define-parameter", identifier, label), value)
+        if renamed := self._parameter_names.renamed | self._names.renamed:
+            changes = listed(f"{old} to {new}" for old, new in renamed.items())
+            notify(f"Open-PSA allows fewer names, so these changed: {changes}")
+        if self._uses_time and model.time is not None:
+            hours = model.time * HOURS_IN[model.time_unit or "hours"]
             notify(
-                f"Open-PSA allows fewer names, so these changed: {listed(f'{a} to {b}' for a, b in self.renamed.items())}"
+                "Open-PSA does not store the mission time; "
+                f"pass {hours:,g}{' hours' * bool(model.time_unit)} to whatever reads the file"
             )
-        if self.uses_time and model.time is not None:
-            notify(
-                f"Open-PSA does not store the mission time; pass {model.time:,g} to whatever reads the file"
-            )
-        return self.root
+        return self._root
 
-    @staticmethod
-    def _define(
-        parent: Element, tag: str, name: str, label: str, tags: tuple[str, ...] = ()
-    ) -> Element:
-        element = SubElement(parent, tag, name=name)
-        if label := " ".join("".join(c if c.isprintable() else " " for c in label).split()):
-            SubElement(element, "label").text = label
-        if tags:
-            SubElement(element, "attributes").extend(
-                Element("attribute", name="tag", value=tag) for tag in tags
-            )
-        return element
+    def _add_logic(self) -> None:
+        titles = {node.args[0]: node.data for node in self._nodes if node.op == "block"}
+        references: dict[Expression, Reference] = {}
+        for node in self._nodes:
+            references[node] = self._reference(node, references, titles.get(node, Block("")))
+        top = references[self._nodes[-1]]
+        if top.tag != "gate" or top.negated:
+            self._gates.same_as(top, "top")
 
-    def _reference(self, node: Expression, title: Any) -> Reference:
-        args = [self.references[id(arg)] for arg in node.args]
+    def _reference(
+        self, node: Expression, known: Mapping[Expression, Reference], title: Block
+    ) -> Reference:
+        args = [known[arg] for arg in node.args]
         if isinstance(node, Component):
-            return "basic-event", self.events[node.name], True
+            return ~self._gates.basic_event(self._events[node.name])
         if node.op in ("not", "block"):
-            return args[0][0], args[0][1], args[0][2] ^ (node.op == "not")
-        name, label = title or ("", "")
+            return ~args[0] if node.op == "not" else args[0]
         if node.op == "constant" and node.is_binary:
-            house = self._define(self.tree, "define-house-event", self._name(name), label)
-            SubElement(house, "constant", value="true" if node.data else "false")
-            return "house-event", house.attrib["name"], False
+            return self._gates.constant(bool(node.data), *title)
         if node.op == "xor":
-            # SCRAM takes only two arguments here, and no repeated one anywhere.
-            result, *rest = args
-            for index, arg in enumerate(rest, 1):
-                result = self._gate(
-                    *((name, label) if index == len(rest) else ("", "")), "xor", [result, arg]
-                )
-            return result
+            return self._gates.xor(args, *title)
         if node.op not in ("min", "max", "k_out_of_n"):
             raise _refused(f"{node!r}")
         needed = node.data or (len(args) if node.op == "min" else 1)
+        if self._is_fault_tree:
+            return self._gates.vote(needed, args, *title)
         # A structure in success logic reads better as its dual, in failures.
-        if dual := origin_of(self.model).top_event is None:
-            needed, args = (
-                len(args) - needed + 1,
-                [(tag, own, not negated) for tag, own, negated in args],
-            )
-        connective = (
-            ""
-            if len(args) == 1
-            else "and"
-            if needed == len(args)
-            else "or"
-            if needed == 1
-            else "atleast"
-        )
-        return (*self._gate(name, label, connective, args, needed)[:2], dual)
+        return ~self._gates.vote(len(args) - needed + 1, [~arg for arg in args], *title)
 
-    def _name(self, wish: str) -> str:
-        return self._identifier(wish) if wish else self.names.fresh("gate")
+    def _add_event(self, data: Element, component: Component) -> None:
+        name, identifier = component.name, self._events[component.name]
+        label, attributes = component.label, [("tag", tag) for tag in component.tags]
+        if identifier != name:
+            label = f"{label} ({name})" if label else name
+        element = define(data, "define-basic-event", identifier, label)
+        _add_attributes(element, attributes)
+        self._add_value(element, _failure(component, self._model.time is None))
 
-    def _gate(
-        self, name: str, label: str, connective: str, args: list[Reference], needed: int = 0
-    ) -> Reference:
-        parent = gate = self._define(self.tree, "define-gate", self._name(name), label)
-        if connective:
-            parent = SubElement(
-                gate, connective, {"min": str(needed)} if connective == "atleast" else {}
-            )
-        seen = set()
-        for tag, own, negated in args:
-            if own in seen:
-                tag, own, negated = self._gate("", "", "", [(tag, own, negated)])
-            seen.add(own)
-            SubElement(SubElement(parent, "not") if negated else parent, tag, name=own)
-        return "gate", gate.attrib["name"], False
-
-    def _group(self, group: CommonCause, member: Component) -> None:
+    def _add_group(self, group: CommonCause, members: Sequence[Component]) -> None:
         model = {short: name for name, short in CAUSE_MODELS.items()}[group.model]
-        element = SubElement(
-            self.root, "define-CCF-group", name=self._identifier(group.name), model=model
-        )
+        element = define(self._root, "define-CCF-group", self._names.claim(group.name))
+        element.set("model", model)
+        shared = [tag for tag in members[0].tags if all(tag in other.tags for other in members)]
+        _add_attributes(element, [("tag", tag) for tag in shared])
+        if any(member.label or set(member.tags) - set(shared) for member in members):
+            notify(
+                f'Open-PSA has no place for the labels and the own tags of the members of "{group.name}", '
+                "so they were left out"
+            )
         SubElement(element, "members").extend(
-            Element("basic-event", name=self.events[name]) for name in group.members
+            Element("basic-event", name=self._events[name]) for name in group.members
         )
-        self._formula(
-            SubElement(element, "distribution"), _failure(member, self.model.time is None)
-        )
+        total = _failure(members[0], self._model.time is None)
+        self._add_value(SubElement(element, "distribution"), total)
         factors = SubElement(element, "factors")
-        for level, factor in enumerate(group.factors, len(group.members) - len(group.factors) + 1):
-            self._formula(SubElement(factors, "factor", level=str(level)), factor)
+        for level, factor in enumerate(group.factors, len(members) - len(group.factors) + 1):
+            self._add_value(SubElement(factors, "factor", level=str(level)), factor)
 
-    def _formula(self, parent: Element, value: Formula) -> None:
+    def _add_value(self, parent: Element, value: Formula) -> None:
+        unit = self._model.time_unit or "hours"
+        self._add_formula(
+            parent, _in_hours(without_units(value, self._model.parameters, unit), unit)
+        )
+
+    def _add_formula(self, parent: Element, value: Formula) -> None:
         if value.op == "number":
             SubElement(parent, "float", value=repr(value.data))
         elif value.op == "parameter":
-            SubElement(parent, "parameter", name=self.parameters[value.data])
+            SubElement(parent, "parameter", name=self._parameters[value.data])
         elif value.op == "time":
-            self.uses_time = True
+            self._uses_time = True
             SubElement(parent, "system-mission-time")
         elif value.op in TAGS:
             holder = element = SubElement(parent, TAGS[value.op])
@@ -221,6 +226,6 @@ class _Writer:
             for index, arg in enumerate([*value.args, *level]):
                 if value.op == "histogram" and index % 2:
                     holder = SubElement(element, "bin")
-                self._formula(holder, arg)
+                self._add_formula(holder, arg)
         else:
             raise _refused(str(value))
