@@ -79,7 +79,7 @@ def _add_node(builder: Builder, node: Item, capacity: str | None) -> None:
     if name in builder.nodes:
         raise ModelError(f'the node "{name}" is defined twice')
     details = {key.lower(): text for key, text in attributes.items() if key.lower() in _DRAWN}
-    if capacity in attributes:
+    if capacity is not None and capacity in attributes:
         details["capacity"] = attributes[capacity]
     builder.add_node(name, details | _chances(attributes))
 

@@ -121,16 +121,27 @@ class Gates:
     ) -> Reference:
         """Add the plainest gate that occurs when at least `needed` of the arguments do."""
         if needed in (1, len(args)):
-            distinct = list({arg.meaning: arg for arg in args}.values())
+            distinct = list(dict.fromkeys(args))
             if len(distinct) == 1:
                 return self.same_as(distinct[0], name, label)
-            return self._gate("or" if needed == 1 else "and", distinct, name, label)
+            gate = self._gate("or" if needed == 1 else "and", distinct, name, label)
+            are_equal = len({arg.meaning for arg in args}) == 1
+            return gate._replace(meaning=args[0].meaning) if are_equal else gate
         counts = Counter(abs(arg.meaning) for arg in args)
         if len(counts) == len(args):
             return self._gate("atleast", args, name, label, needed)
         single = [arg for arg in args if counts[abs(arg.meaning)] == 1]
         repeated = [arg for arg in args if counts[abs(arg.meaning)] > 1]
         return self.same_as(self._weighted_vote(needed, single, repeated), name, label)
+
+    def drop_unused(self, top: Reference) -> None:
+        """Remove the gates that a rewritten vote left out, which would pass for top gates."""
+        used, kept = {top.name}, []
+        for element in reversed(self._tree):
+            if element.get("name") in used:
+                kept.append(element)
+                used.update(part.get("name", "") for part in element.iter())
+        self._tree[:] = kept[::-1]
 
     def _weighted_vote(
         self, needed: int, single: list[Reference], repeated: list[Reference]
@@ -167,13 +178,15 @@ class Gates:
         label: str = "",
         needed: int = 0,
     ) -> Reference:
+        # SCRAM refuses a name that comes twice, even if once it is negated.
+        by_name: dict[str, Reference] = {}
+        for arg in args:
+            written = self.same_as(arg) if arg.name in by_name else arg
+            by_name[written.name] = written
         gate = self._define("define-gate", name, label)
         formula = SubElement(gate, connective, {"min": str(needed)} if needed else {})
-        seen = set()
-        for arg in args:
-            # SCRAM refuses a name that comes twice, even if once it is negated.
-            _add_argument(formula, self.same_as(arg) if arg.name in seen else arg)
-            seen.add(arg.name)
+        for arg in by_name.values():
+            _add_argument(formula, arg)
         key = connective, needed, frozenset(arg.meaning for arg in args)
         return Reference("gate", gate.attrib["name"], self._meaning(key))
 

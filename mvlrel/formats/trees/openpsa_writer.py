@@ -117,10 +117,11 @@ class _Writer:
 
     def document(self) -> Element:
         model = self._model
+        self._add_logic()
         if model.dependencies:
             # A group defines its members in one place, which would lose their order.
             _add_attributes(self._tree, [(ORDER_ATTRIBUTE, " ".join(self._events.values()))])
-        self._add_logic()
+            self._tree[:] = [self._tree[-1], *self._tree[:-1]]  # the schema wants attributes first
         data = SubElement(self._root, "model-data")
         components = {component.name: component for component in model.components}
         ungrouped = dict(components)
@@ -155,7 +156,8 @@ class _Writer:
             references[node] = self._reference(node, references, titles.get(node, Block("")))
         top = references[self._nodes[-1]]
         if top.tag != "gate" or top.negated:
-            self._gates.same_as(top, "top")
+            top = self._gates.same_as(top, "top")
+        self._gates.drop_unused(top)
 
     def _reference(
         self, node: Expression, known: Mapping[Expression, Reference], title: Block

@@ -120,7 +120,8 @@ def _unavailability(part: _Part, period: Value, first: Value, time: Value) -> Va
     taken_out = choose(is_taken_out, before_test[0] * test[0][0], 0.0)
     # Dividing by the sum, which is 1, undoes the rounding that many periods gather.
     down = (failed + in_repair + taken_out) / (works + failed + in_repair)
-    return choose(tests > 0, np.minimum(down, 1.0), exponential(part.rate, time))
+    down = choose(np.greater(down, 1), 1.0, down)
+    return choose(tests > 0, down, exponential(part.rate, time))
 
 
 def _after(states: _States, matrix: _Matrix) -> _States:
