@@ -7,6 +7,8 @@ from mvlrel.errors import Error, unknown
 from mvlrel.table import Table
 from mvlrel.table.files import write_whole
 
+_TABLES = (".csv", ".xlsx")
+
 
 def _files() -> list[Path]:
     # A wheel carries a copy of the folder, and a checkout has it beside the package.
@@ -22,7 +24,7 @@ def _files() -> list[Path]:
 def example(name: str | None, folder: str | None) -> Table:
     """Writes an example and the tables that it reads into the folder; with no name, lists them."""
     files = _files()
-    mains = {path.stem: path for path in files if path.suffix != ".csv"}
+    mains = {path.stem: path for path in files if path.suffix not in _TABLES}
     if name is None:
         about = [
             path.read_text("utf-8").partition("\n")[0].strip('#"/ ') for path in mains.values()
@@ -38,7 +40,7 @@ def example(name: str | None, folder: str | None) -> Table:
         *(
             path
             for path in files
-            if path.suffix == ".csv" and f'"{path.name}"' in main.read_text("utf-8")
+            if path.suffix in _TABLES and f'"{path.name}"' in main.read_text("utf-8")
         ),
     ]
     if Path(folder or "").suffix == main.suffix:

@@ -20,7 +20,7 @@ from pathlib import Path
 import openpyxl
 
 import mvlrel as mv
-from mvlrel.formats.tables.components import read_components, read_demand
+from mvlrel.formats.tables import TableSource, read_components, read_demand
 
 SEEDS = Path(__file__).parent.parent / "promises" / "models"
 OPTIONS = dict.fromkeys(
@@ -98,7 +98,7 @@ def exercise(folder, kind, content, analyse=True):
         if kind in ("tsv", "xlsx"):
             for read in (read_components, read_demand):
                 with contextlib.suppress(mv.Error):
-                    read(path)
+                    read(TableSource(path))
             return
         with contextlib.suppress(mv.Error):
             source = mv.load(path, time=1, **dict(OPTIONS.get(kind, ())))
@@ -114,7 +114,7 @@ def exercise(folder, kind, content, analyse=True):
 
 def keywords(kind):
     """The words in the readers' source, since a fuzzer cannot see into a regular expression."""
-    source = b"".join(path.read_bytes() for path in Path(mv.__file__).parent.glob("formats/*.py"))
+    source = b"".join(path.read_bytes() for path in Path(mv.__file__).parent.glob("formats/**/*.py"))
     words = sorted(set(re.findall(rb'"([\w.-]{1,24})"', source)))
     return words + [b'"%s"' % word for word in words if kind in ("toml", "json", "xml", "graphml")]
 

@@ -1,14 +1,17 @@
 """A network in a model file."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from mvlrel.errors import notify, unknown
+from mvlrel.errors import unknown
+from mvlrel.formats.graphs.references import note_twins, resolved
 from mvlrel.formats.native.document import Section
 from mvlrel.formats.options import Options
-from mvlrel.model.component import SOURCES
 from mvlrel.model.networks.network import Builder
 from mvlrel.model.structure.expression import Expression
+
+if TYPE_CHECKING:
+    from mvlrel.formats.tables.edges import EdgeTable
 
 _NODE_KEYS = ("component", "reliability", "unavailability", "capacity", "label", "x", "y")
 
@@ -21,39 +24,40 @@ def _nodes(section: Section) -> Iterator[tuple[str, dict[str, Any]]]:
         yield name, {"component": value} if isinstance(value, str) else value
 
 
-def uses(section: Section) -> list[str]:
-    if isinstance(section.data.get("edges"), str):
-        from mvlrel.formats.tables.edges import edge_sheet
+def _edge_table(section: Section) -> "EdgeTable | None":
+    if not isinstance(section.data.get("edges"), str | dict):
+        return None
+    from mvlrel.formats.tables.edges import EdgeTable
+    from mvlrel.formats.tables.source import table_named
 
-        rows = edge_sheet(section.file("edges")).rows
-        edges = [{"component": row.text("component")} for row in rows]
+    with section.at("edges"):
+        source = table_named(section.data["edges"], section.path.parent)
+    return EdgeTable(source)
+
+
+def capacity_unit(section: Section) -> str | None:
+    """Return the unit that the network's table of edges states for a flow's capacities."""
+    table = _edge_table(section) if section.data.get("kind") == "flow" else None
+    return table.capacity_unit if table else None
+
+
+def uses(section: Section) -> list[str]:
+    """Return the names of the components and blocks that the network refers to."""
+    if table := _edge_table(section):
+        edges = [{"component": name} for name in table.component_names()]
     else:
         edges = [edge.data for edge in section.items("edges")]
     parts = [*edges, *(details for _, details in _nodes(section))]
     return [part["component"] for part in parts if isinstance(part.get("component"), str)]
 
 
-def resolved(details: Mapping[str, Any], names: Mapping[str, Expression]) -> Mapping[str, Any]:
-    """With its component's name replaced by the component, unless it defines one itself."""
-    name = details.get("component")
-    if name is None or (isinstance(name, str) and name not in names and details.keys() & SOURCES):
-        return details
-    if not isinstance(name, str) or name not in names:
-        raise unknown("component", name, names)
-    return {**details, "component": names[name]}
-
-
-def note_twins(builder: Builder, file: object) -> None:
-    """Nodes come into being by being named, so a slip of the hand makes a new one."""
-    seen: dict[str, str] = {}
-    for name in builder.nodes:
-        if (twin := seen.setdefault("".join(name.casefold().split()), name)) != name:
-            notify(
-                f'{file}: "{twin}" and "{name}" are two nodes; if they are one, spell them alike'
-            )
-
-
-def read(section: Section, names: Mapping[str, Expression], options: Options) -> Expression:
+def read(
+    section: Section,
+    names: Mapping[str, Expression],
+    options: Options,
+    performance_unit: str | None = None,
+) -> Expression:
+    """Return the network, with a table's capacities converted into `performance_unit`."""
     section.allow(("kind", "terminals", "edges", "nodes", "edge_reliability", "node_reliability"))
 
     def setting(key: str) -> Any:
@@ -66,10 +70,8 @@ def read(section: Section, names: Mapping[str, Expression], options: Options) ->
     for name, details in _nodes(section):
         with section.at("nodes", name):
             builder.add_node(name, resolved(details, names))
-    if isinstance(section.data.get("edges"), str):
-        from mvlrel.formats.tables.edges import add_edges, edge_sheet
-
-        add_edges(builder, edge_sheet(section.file("edges")), names)
+    if table := _edge_table(section):
+        table.add_to(builder, names, performance_unit)
     else:
         for edge in section.items("edges"):
             with edge.at():

@@ -1,124 +1,174 @@
-"""Component tables and demand profiles."""
+"""A table of components, with a row for each component or for each state."""
 
 import re
-from pathlib import Path
-from typing import Any
+from collections.abc import Container
+from typing import Any, NamedTuple
 
-from mvlrel.errors import ModelError, listed
-from mvlrel.exact import exact
-from mvlrel.formats.tables.sheet import Row, read_sheet
-from mvlrel.model.component import SOURCES, Component
-from mvlrel.model.demand import DemandProfile
+from mvlrel.errors import ModelError
+from mvlrel.formats.tables import vocabulary as words
+from mvlrel.formats.tables.columns import two_columns
+from mvlrel.formats.tables.headers import Layout, Match
+from mvlrel.formats.tables.sheet import Row, Sheet, read_sheet
+from mvlrel.formats.tables.source import TableSource
+from mvlrel.formats.tables.totals import has_label
+from mvlrel.model.component import Component
+from mvlrel.units import Quantity
 
-# Columns that describe a two-state component, and the arguments that they fill.
-NUMBER_COLUMNS = {key.replace("_", ""): key for key in SOURCES[1:7]}
-_TIME_UNIT = re.compile(r"\b(h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?|mins?|minutes?)\b")
-_SCALE = re.compile(r"\b(fits?|ppm|fpmh|million)\b|\de[-+]?\d|10\s*\^|1[ ,.]?000")
+_FIXED = ("probability", "p0", "reliability", "unavailability")
+_FAILURES = (*_FIXED, "failure_rate", "mttf")
+_REPAIRS = ("repair_rate", "mttr")
+# The columns that describe a component, which a table of edges can have too.
+DESCRIPTION = (
+    words.STATE, words.VALUE, words.PROBABILITY, words.STATE_PROBABILITIES, words.RELIABILITY,
+    words.UNAVAILABILITY, words.FAILURE_RATE, words.REPAIR_RATE, words.MTTF, words.MTTR,
+    words.LABEL, words.TAGS,
+)  # fmt: skip
+COMPONENTS = Layout(
+    "components",
+    (words.COMPONENT, words.CAPACITY, *DESCRIPTION),
+    lambda names: "component" in names and not names.isdisjoint(_FAILURES + _REPAIRS),
+    "the columns component,value,probability or component,p0,p1,... or component,reliability",
+)
 
 
-def read_components(path: Path, normalize: bool = False) -> list[Component]:
-    sheet = read_sheet(
-        path,
-        lambda headers: (
-            "component" in headers and bool(headers & {"probability", "p0", *NUMBER_COLUMNS})
-        ),
-        "the columns component,value,probability or component,p0,p1,... or component,reliability",
-    )
+class ComponentTable(NamedTuple):
+    """A table's components, and the unit of their values if it states one."""
+
+    components: list[Component]
+    performance_unit: str | None
+
+
+def read_components(
+    source: TableSource, normalize: bool = False, used: Container[str] | None = None
+) -> ComponentTable:
+    """Return the components of a table.
+
+    `used` has the names that the model refers to. Their rows are never totals, while any other
+    row that adds up the rest is one.
+    """
+
+    def is_data(row: Row) -> bool | None:
+        if not row.has("component"):
+            return is_further_state(row)
+        if row.has("probability") and not has_label(row.cells):
+            return True
+        return None if used is None else row.text("component") in used
+
+    sheet = read_sheet(source, COMPONENTS, is_data)
     rows: dict[str, list[Row]] = {}
     name = ""
     for row in sheet.rows:
         # A name is often written only on its first state's row.
-        name = row.text("component") or (name if row.text("probability") else "")
+        name = row.text("component") or (name if row.has("probability") else "")
         if not name:
             with row.place:
                 raise ModelError("this row has no component; name it, or remove the row")
         rows.setdefault(name, []).append(row)
-    components = [component_from(name, own, normalize) for name, own in rows.items()]
-    sheet.note_unused()
-    return components
+    for column in sheet.meanings.keys() & {"value", "capacity"}:
+        if len(rows) > 1 and not any(row.has(column) for row in sheet.rows):
+            sheet.remark(column, "is empty, and was ignored")
+            del sheet.meanings[column]
+    unit = sheet.unit(values) if (values := value_column(sheet)) else None
+    components = [component_from(name, own, normalize, unit) for name, own in rows.items()]
+    sheet.report()
+    return ComponentTable(components, unit)
 
 
-def two_state_fields(row: Row) -> dict[str, float]:
-    """The row's reliability, rates or mean times, as arguments of a component."""
-    filled = [column for column in NUMBER_COLUMNS if row.text(column)]
-    headers = [row.sheet.header(column) for column in filled]
-    units = {unit[0][0] for header in headers if (unit := _TIME_UNIT.search(header.casefold()))}
-    if len(units) > 1 or any(_SCALE.search(header.casefold()) for header in headers):
-        raise ModelError(
-            f"units are not converted, and those of {listed(headers)} would need it; "
-            "give plain times and rates, all in one unit of time"
-        )
-    return {NUMBER_COLUMNS[column]: float(row.number(column)) for column in filled}
+def is_further_state(row: Row) -> bool:
+    """Return whether a row without a name gives one more state of the component above it."""
+    has_value = row.has("value") or row.has("capacity")
+    return row.has("probability") and has_value and not has_label(row.cells)
 
 
-def component_from(name: str, rows: list[Row], normalize: bool) -> Component:
+def value_column(sheet: Sheet) -> str | None:
+    """Return the meaning of the column that holds the performance values, if there is one."""
+    present = [name for name in ("value", "capacity") if name in sheet.meanings]
+    return min(present, key=lambda name: sheet.header(name).rank, default=None)
+
+
+def described_by(row: Row, only_exact: bool = False) -> list[str]:
+    """Return the meanings of the cells that say how the row's component fails and is repaired.
+
+    Tables often show what follows from these as well, such as an availability beside the MTTF and
+    the MTTR. So a column with one of our own names comes before one with an everyday name.
+    """
+    sheet = row.sheet
+
+    def best(names: tuple[str, ...], only_exact: bool) -> list[str]:
+        filled = [name for name in names if row.has(name)]
+        exact = [name for name in filled if sheet.header(name).rank[0] == Match.EXACT]
+        if exact or only_exact:
+            return exact
+        certain = [name for name in filled if sheet.header(name).rank[0] < Match.DOUBTFUL] or filled
+        if len(certain) > 1:
+            with row.place:
+                raise two_columns("component's law", *map(sheet.column, certain[:2]))
+        return certain
+
+    failures = best(_FAILURES, only_exact)
+    return failures + best(_REPAIRS, only_exact or any(name in _FIXED for name in failures))
+
+
+def two_state_fields(row: Row, names: list[str]) -> dict[str, float | Quantity]:
+    """Return the row's reliability, rates or mean times, as arguments of a component."""
+    fields: dict[str, float | Quantity] = {}
+    for name in names:
+        if name not in ("probability", "p0"):
+            value = row.number(name) if name in _FIXED else row.quantity(name)
+            fields[name] = value if isinstance(value, Quantity) else float(value)
+    if fields.keys() & {"failure_rate", "mttf"} and not fields.keys() & _REPAIRS:
+        for name in row.sheet.meanings.keys() & _REPAIRS:
+            row.sheet.remark(name, "has blank cells, and their components are never repaired")
+    return fields
+
+
+def component_from(name: str, rows: list[Row], normalize: bool, unit: str | None) -> Component:
+    """Return the component that these rows describe, with its values in `unit`."""
     first = rows[0]
     with first.place:
-        if any(row.text("probability") for row in rows):
-            fields = _by_state(name, rows)
+        names = described_by(first)
+        if "probability" in names or any("probability" in described_by(row) for row in rows[1:]):
+            fields = _by_state(name, rows, unit)
         elif len(rows) > 1:
             raise ModelError(f'"{name}" is defined twice; remove one', line=rows[1].line)
         else:
-            fields = _in_one_row(first)
-        fields |= two_state_fields(first)
+            fields = _in_one_row(name, first, unit)
+        fields |= two_state_fields(first, names)
         tags = re.findall(r"[^\s,;]+", first.text("tags"))
         return Component(name, **fields, label=first.text("label"), tags=tags, normalize=normalize)
 
 
-def _value_column(row: Row) -> str:
-    return "value" if "value" in row.sheet.columns else "capacity"
-
-
-def _by_state(name: str, rows: list[Row]) -> dict[str, Any]:
-    column = _value_column(rows[0])
-    if column not in rows[0].sheet.columns:
+def _by_state(name: str, rows: list[Row], unit: str | None) -> dict[str, Any]:
+    if (column := value_column(rows[0].sheet)) is None:
         raise ModelError(
-            f'a row for each state of "{name}" needs a "value" column; for two states, head the column "reliability" or "unavailability"'
+            f'a row for each state of "{name}" needs a "value" column; for two states, head the '
+            'column "reliability" or "unavailability"'
         )
     # A row carries its own value, so the order of the rows means nothing.
-    rows = sorted(rows, key=lambda row: row.number(column))
+    rows = sorted(rows, key=lambda row: row.performance(column, unit))
     names = [row.text("state") for row in rows]
     return {
-        "values": [row.number(column) for row in rows],
+        "values": [row.performance(column, unit) for row in rows],
         "probabilities": [float(row.number("probability")) for row in rows],
         "states": [name or str(state) for state, name in enumerate(names)] if any(names) else None,
     }
 
 
-def _in_one_row(row: Row) -> dict[str, Any]:
-    filled = [
-        int(c[1:]) for c in row.sheet.columns if re.fullmatch(r"p[0-9]{1,5}", c) and row.text(c)
-    ]
-    fields: dict[str, Any] = {}
+def _in_one_row(name: str, row: Row, unit: str | None) -> dict[str, Any]:
+    sheet, fields = row.sheet, dict[str, Any]()
+    filled = [int(own[1:]) for own in sheet.meanings if own[1:].isdigit() and row.has(own)]
     if filled:
-        fields["probabilities"] = [
-            float(row.number(f"p{state}")) for state in range(max(filled) + 1)
-        ]
-    if row.text(column := _value_column(row)):
-        fields["values"] = [0, row.number(column)]
-    return fields
-
-
-def read_demand(path: Path) -> DemandProfile:
-    """A row for each period: a column of demands, and optionally one of durations."""
-
-    def levels(headers: Any) -> list[str]:
-        return [
-            header for header in headers if re.fullmatch(r"(demand|load|level)s?(.?w)?", header)
-        ]
-
-    sheet = read_sheet(
-        path,
-        lambda headers: bool(levels(headers)),
-        'a column "demand" or "load", and optionally "duration"',
-    )
-    with sheet.at():
-        if len(columns := levels(sheet.columns)) > 1:
-            raise ModelError(f"the demand could be in {' or '.join(columns)}; keep one of them")
-        spans = [c for c in sheet.columns if re.fullmatch(r"durations?(h|hours)?|hours", c)]
-        profile = DemandProfile(
-            [row.number(columns[0]) for row in sheet.rows],
-            [row.number(spans[0]) if spans else exact(1) for row in sheet.rows],
+        states = [f"p{state}" for state in range(max(filled) + 1)]
+        for missing in (state for state in states if state not in sheet.meanings):
+            raise ModelError(f'the table has no column "{missing}"; add it')
+        fields["probabilities"] = [float(row.number(state)) for state in states]
+    if (column := value_column(sheet)) is None:
+        return fields
+    if row.text(column):
+        fields["values"] = [0, row.performance(column, unit)]
+    elif len(filled) <= 2:
+        raise ModelError(
+            f'"{name}" has no {column}, since the column "{sheet.column(column).written}" is empty '
+            "here; fill it in, with 1 for a component that only works or fails"
         )
-    sheet.note_unused()
-    return profile
+    return fields

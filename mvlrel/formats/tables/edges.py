@@ -1,69 +1,112 @@
 """A network as a table, with a row for each edge or for each state of an edge."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mvlrel.errors import ModelError
 from mvlrel.formats.graphs.assembly import as_flag, graph_model
-from mvlrel.formats.native.network_section import note_twins, resolved
+from mvlrel.formats.graphs.references import note_twins, resolved
 from mvlrel.formats.options import Options
-from mvlrel.formats.tables.components import component_from, two_state_fields
-from mvlrel.formats.tables.sheet import Row, Sheet, heading, read_sheet
+from mvlrel.formats.tables import vocabulary as words
+from mvlrel.formats.tables.components import (
+    DESCRIPTION,
+    component_from,
+    described_by,
+    two_state_fields,
+    value_column,
+)
+from mvlrel.formats.tables.headers import Layout, Meaning, key
+from mvlrel.formats.tables.sheet import Row, read_sheet
+from mvlrel.formats.tables.source import TableSource
 from mvlrel.model.model import Model
 from mvlrel.model.networks.network import Builder
 from mvlrel.model.structure.expression import Expression
 
+EDGES = Layout(
+    "edges",
+    (words.CAPACITY, words.FROM, words.TO, words.EDGE_COMPONENT, words.DIRECTED, words.PERFECT, *DESCRIPTION),
+    lambda names: {"from", "to"} <= names,
+    "the columns from and to. A table of components is not a model by itself; name it in a model file",
+)  # fmt: skip
+_FLAGS = dict.fromkeys(("ja", "oui", "si", "sim", "tak", "да", "wahr", "vrai"), "yes")
+_FLAGS |= dict.fromkeys(("nein", "nee", "nej", "non", "nao", "nie", "нет", "falsch", "faux"), "no")
 
-def edge_sheet(path: Path) -> Sheet:
-    return read_sheet(
-        path,
-        lambda headers: {"from", "to"} <= headers or {"source", "target"} <= headers,
-        "the columns from and to. A table of components is not a model by itself; name it in a model file",
-    )
 
+class EdgeTable:
+    """A table of edges. `capacity` is the header of their capacities, if it is not the usual one."""
 
-def add_edges(
-    builder: Builder, sheet: Sheet, names: Mapping[str, Expression], capacity: str = "capacity"
-) -> None:
-    ends = ("from", "to") if {"from", "to"} <= sheet.columns.keys() else ("source", "target")
-    edges: dict[Any, list[Row]] = {}
-    for row in sheet.rows:
-        key = (*map(row.text, ends), row.text("component")) if row.text("probability") else row.line
-        edges.setdefault(key, []).append(row)
-    for first, *rest in edges.values():
-        with first.place:
-            source, target = map(first.text, ends)
-            if not source or not target:
-                raise ModelError("this row lacks one of the edge's ends")
-            edge: dict[str, Any] = {"from": source, "to": target}
-            edge |= {key: as_flag(first.text(key), key) for key in ("directed", "perfect")}
-            edge |= {"component": first.text("component")} if first.text("component") else {}
-            if first.text("probability") or first.text("p0"):
-                name = edge.get("component", f"{source}-{target}")
-                edge["component"] = component_from(name, [first, *rest], builder.normalize)
-            else:
-                edge |= two_state_fields(first)
-                edge |= {"capacity": first.number(capacity)} if first.text(capacity) else {}
-                if (
-                    builder.is_flow
-                    and capacity in sheet.columns
-                    and not edge["perfect"]
-                    and edge.get("component") not in names
-                ):
-                    # An empty cell must not pass for a capacity of 1.
-                    edge["capacity"] = first.number(capacity)
-                edge = dict(resolved(edge, names)) if names else edge
-            builder.add_edge(edge)
-    sheet.note_unused()
+    def __init__(self, source: TableSource, capacity: str | None = None) -> None:
+        layout = EDGES
+        if capacity is not None and key(capacity) != "capacity":
+            name = capacity.partition("(")[0].partition("[")[0].replace(",", " ")
+            own = Meaning("capacity", "performance", aliases=name, is_named=False)
+            layout = replace(EDGES, meanings=(own, *EDGES.meanings[1:]))
+        self.sheet = read_sheet(source, layout, lambda row: row.has("from") and row.has("to"))
+        if capacity is not None and not self.has_capacities:
+            raise ModelError(f'the table has no column "{capacity}"')
+
+    @property
+    def has_capacities(self) -> bool:
+        """Whether a column gives capacities."""
+        return "capacity" in self.sheet.meanings
+
+    @property
+    def capacity_unit(self) -> str | None:
+        """The unit of the capacities, if the table states one."""
+        column = "capacity" if self.has_capacities else value_column(self.sheet)
+        return self.sheet.unit(column) if column else None
+
+    def component_names(self) -> list[str]:
+        """Return the names in the column of components."""
+        return [row.text("component") for row in self.sheet.rows]
+
+    def add_to(
+        self, builder: Builder, names: Mapping[str, Expression], unit: str | None = None
+    ) -> None:
+        """Add the edges, which may refer to `names`, with their capacities converted into `unit`."""
+        unit = (unit if builder.is_flow else None) or self.capacity_unit
+        edges: dict[Hashable, list[Row]] = {}
+        for row in self.sheet.rows:
+            is_state = row.has("probability") and "probability" in described_by(row)
+            identity = tuple(map(row.text, ("from", "to", "component"))) if is_state else row.line
+            edges.setdefault(identity, []).append(row)
+        for rows in edges.values():
+            with rows[0].place:
+                builder.add_edge(self._edge(rows, builder, names, unit))
+        self.sheet.report()
+
+    def _edge(
+        self, rows: list[Row], builder: Builder, names: Mapping[str, Expression], unit: str | None
+    ) -> Mapping[str, Any]:
+        first = rows[0]
+        source, target, name = map(first.text, ("from", "to", "component"))
+        if not source or not target:
+            raise ModelError("this row lacks one of the edge's ends")
+        edge: dict[str, Any] = {"from": source, "to": target}
+        for flag in ("directed", "perfect"):
+            edge[flag] = as_flag(_FLAGS.get(key(first.text(flag)), first.text(flag)), flag)
+        edge |= {"component": name} if name else {}
+        is_described = edge["perfect"] or name in names
+        described = described_by(first, only_exact=is_described)
+        if "probability" in described or "p0" in described:
+            name = name or f"{source}-{target}"
+            return edge | {"component": component_from(name, rows, builder.normalize, unit)}
+        edge |= two_state_fields(first, described)
+        # An empty cell must not pass for a capacity of 1.
+        if self.has_capacities and builder.is_flow and (first.has("capacity") or not is_described):
+            edge["capacity"] = first.performance("capacity", unit)
+        return resolved(edge, names) if names else edge
 
 
 def read(path: Path, options: Options) -> Model:
-    sheet = edge_sheet(path)
-    capacity = heading(options.capacity or "capacity")
-    if options.capacity is not None and capacity not in sheet.columns:
-        raise ModelError(f'the table has no column "{options.capacity}"')
+    """Return the network in a table of edges."""
+    table = EdgeTable(TableSource(path, getattr(options, "sheet", None)), options.capacity)
     builder = Builder(options.capacity is not None, options.edge_reliability, options.normalize)
-    add_edges(builder, sheet, {}, capacity)
+    if table.has_capacities:
+        # Without a flow, graph_model tells that the capacities are left aside.
+        table.sheet.column("capacity").is_chosen = True
+    table.add_to(builder, {})
     note_twins(builder, path)
-    return graph_model(builder, path, options, "capacity" in sheet.columns)
+    return graph_model(builder, path, options, table.has_capacities)

@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 import mvlrel as mv
-from mvlrel.formats.tables.components import read_components, read_demand
 from tests.close import close
+from tests.formats.tables.reading import read_components, read_demand
 
 quiet = pytest.mark.filterwarnings("error::mvlrel.errors.Notice")
 
@@ -56,9 +56,9 @@ def test_a_workbook(write, tmp_path):
         ("component,reliability\npump,0,98", ":2: this row has more cells"),
         ("component,reliability\npump,0.9\npump,0.8", ':3: "pump" is defined twice'),
         ("component,reliability\npump,high", ":2: .*must be a number"),
-        ("component,reliability\npump,0.9\nTotal,0.9", ":3: .*row of totals"),
+        ("component,reliability\npump,0.9\nTotal,0.7", ":3: .*row of totals"),
         ("component,value,probability\npump,0,\npump,1,1", ':2: the column "probability" is empty'),
-        ("name,reliability\npump,0.9", "no header row"),
+        ("vendor,reliability\npump,0.9", "no header row"),
     ],
 )
 def test_bad_tables(text, message, write):
@@ -119,6 +119,10 @@ def workbook(tmp_path):
     [
         ("Reliability (%)", 0.98, "0%"), ("Reliability", 0.98, "0.0%"), ("Reliability (%)", 98, "General"),
         ("Reliability", 98, '0"%"'), ("Reliability", "0,98", "@"), ("Reliability", " 98\xa0%", "@"),
+        ("Reliability (%)", 0.98, "0.0%;-0.0"), ("Reliability (%)", 98, "0.00;-0.0%"),
+        ("Reliability (%)", 98, "0.0_%"), ("Reliability (%)", 98, '0.0;0.0;"0%"'),
+        ("Reliability (%)", 0.98, "[>1]0.0;0.0%"), ("Reliability (%)", 98, "[<=1]0%;0"),
+        ("Reliability", 980, '0 "‰"'), ("Reliability", 0.98, '0.00;"a;b"0%'),
     ],
 )  # fmt: skip
 def test_a_cell_means_what_it_shows(header, value, style, workbook):
@@ -139,11 +143,15 @@ NO_VALUE, AS_EXCEL = r"<v ?/>|<v></v>", ('fullCalcOnLoad="1"', "")
     [
         ([(NO_VALUE, "<v>50</v>"), AS_EXCEL], (0, 50)),
         ([(NO_VALUE, "<v>50</v>")], (0, 50)),
-        ([('<c r="C2"', '<c r="C2" t="str"'), AS_EXCEL], (0, 1)),
     ],
 )
 def test_a_formula_gives_its_saved_value(patch, values, workbook):
     assert read_components(workbook(FORMULA, patch=patch))[0].values == values
+
+
+def test_a_formula_that_gives_no_text_is_a_blank(workbook):
+    with pytest.raises(mv.ModelError, match='"pump" has no capacity'):
+        read_components(workbook(FORMULA, patch=[('<c r="C2"', '<c r="C2" t="str"'), AS_EXCEL]))
 
 
 @pytest.mark.parametrize("patch", [[], [AS_EXCEL], [(NO_VALUE, "<v>0</v>")]])
@@ -192,10 +200,8 @@ def test_several_sheets(workbook):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("p.csv", "component,MTTF (years),MTTR (h)\na,2,8", "units are not converted"),
-        ("p.csv", "component,failure rate (FIT)\na,200", "units are not converted"),
         ("p.csv", 'component,reliability,label\na,0.9,"big\nb,0.8,small\n', ":2: .*never closed"),
-        ("p.ods", "", "save it as xlsx or CSV"),
+        ("p.xlsb", "", "save it as xlsx or CSV"),
         ("p.xlsx", "component,reliability", "not a readable workbook"),
     ],
 )
@@ -218,10 +224,10 @@ def test_one_column_shows_no_decimal_mark(write):
 
 
 def test_a_misspelt_column_or_node_is_pointed_out(write):
-    path = write("e.csv", "from,to,Availability,note\ns,North,0.5,x\nnorth,t,0.5,y")
+    path = write("e.csv", "from,to,Relability,note\ns,North,0.5,x\nnorth,t,0.5,y")
     with pytest.warns(mv.Notice) as notices:
         mv.load(path, terminals="s,t", edge_reliability=0.9)
-    assert str(notices[0].message).endswith("are not used: Availability")
+    assert str(notices[0].message).endswith("are not used: Relability")
     assert '"North" and "north" are two nodes' in str(notices[1].message)
 
 

@@ -1,0 +1,202 @@
+"""What a header says: which of a table's meanings its column has, and in what unit."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Set
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from mvlrel.units import parse_unit
+
+Kind = Literal["text", "number", "probability", "time", "rate", "duration", "performance"]
+_BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
+_LEADING_UNIT = re.compile(r"(%|annual\b|percent\b)[ _]*", re.IGNORECASE)
+_WORD_END = re.compile(r"(?<=[^\W_])(?![^\W_])|(?<=[a-z])(?=[A-Z])")
+_BEFORE_UNIT = re.compile(r"\s*(?:[,/:]|(?:in|en|em|w|в)\s)\s*", re.IGNORECASE)
+_PERFORMANCE_UNIT = re.compile(
+    r"(?i:(?:[kmgt]|kilo|mega|giga)?(?:w|watts?|we|wp|wth|wh|va|var|bps|bit|pa)|[kmg]?t|kg|ka|l|m[3³]"
+    r"|[км]?вт|gpm|bbl|tph|pcs|units)(?: ?/ ?\w+)?|A|[kMG]?[bB]/s"
+)
+# What stands in a unit's place and changes nothing.
+_NO_UNIT = re.compile(
+    r"[-\u2013\u2014]*|1|p\.? ?u\.?|0 ?(-|\u2013|\.\.+|to|,) ?1|fraction|decimal|ratio|prob(\.|ability)?"
+    r"|per unit|est(\.|imated?)?|assumed|avg\.?|average|mean|nominal|rated|typ(\.|ical)?|optional",
+    re.IGNORECASE,
+)
+
+
+class Match(IntEnum):
+    """How well a header fits a meaning. Where several columns fit one, the best is read."""
+
+    EXACT = 0
+    SYNONYM = 1
+    LOOSE = 2
+    # A known name, followed by words that may be a unit or may make it another thing.
+    DOUBTFUL = 3
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """One thing that a column can hold. Lists of headers are separated by commas.
+
+    Attributes
+    ----------
+    name
+        What the reader asks a row for, which is also the plainest header.
+    kind
+        What its cells hold, which decides the units that it can have.
+    aliases
+        Headers that are as good as the name.
+    synonyms
+        Everyday headers and translations. For text, an earlier one wins over a later one.
+    loose
+        Headers that usually mean this, so that the user is told how they were read.
+    as_unit
+        A pattern for headers that are nothing but a unit, such as "failures per year".
+    numbered
+        Whether there is a column for each number, as with p0, p1 and so on.
+    is_named
+        Whether `name` is itself one of its headers.
+    """
+
+    name: str
+    kind: Kind = "text"
+    aliases: str = ""
+    synonyms: str = ""
+    loose: str = ""
+    as_unit: str = ""
+    numbered: bool = False
+    is_named: bool = True
+
+    @cached_property
+    def spellings(self) -> dict[str, tuple[Match, int]]:
+        """Each header's key, with how well it fits and its place in its list."""
+        lists = {
+            Match.LOOSE: self.loose,
+            Match.SYNONYM: self.synonyms,
+            Match.EXACT: f"{self.name},{self.aliases}" if self.is_named else self.aliases,
+        }
+        return {
+            key(header): (match, order if match and self.kind == "text" else 0)
+            for match, headers in lists.items()
+            for order, header in enumerate(headers.split(","))
+            if header.strip()
+        }
+
+
+class Header(NamedTuple):
+    """A header as it was understood. The lower its `rank`, the better it fits."""
+
+    name: str
+    kind: Kind
+    unit: str
+    rank: tuple[Match, int]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A kind of table. A new kind needs only one of these, and a function that reads its rows.
+
+    Attributes
+    ----------
+    name
+        What its rows are, such as "components".
+    meanings
+        The columns that it can have.
+    is_complete
+        Whether the names of the meanings in a row are enough to make that row the header.
+    needs
+        The same in words, for the error where no row is.
+    has_totals
+        Whether to look for rows of totals.
+    """
+
+    name: str
+    meanings: tuple[Meaning, ...]
+    is_complete: Callable[[Set[str]], bool]
+    needs: str
+    has_totals: bool = True
+
+    def understand(self, text: str) -> Header | None:
+        """Return what a header means in this kind of table, or None if it means nothing."""
+        if not text or len(text) > 200:
+            return None
+        fits = (header for meaning in self.meanings for header in _readings(text, meaning))
+        return min(fits, key=lambda header: header.rank, default=None)
+
+
+def key(text: str) -> str:
+    """Return a header without its case, accents, spacing or punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold())
+
+
+def is_unit(text: str) -> bool:
+    """Return whether the text is a unit for certain."""
+    return bool(parse_unit(text) or _PERFORMANCE_UNIT.fullmatch(text))
+
+
+def bare_unit(text: str) -> str:
+    """Return a unit without brackets or "in" before it, and nothing for "-" and the like."""
+    if enclosed := _BRACKETS.fullmatch(text := text.strip()):
+        text = enclosed[0][1:-1].strip()
+    text = re.sub(r"^(?:[,:]|-\s|(?:in|en|em)\s)\s*", "", text)
+    return "" if _NO_UNIT.fullmatch(text) else text
+
+
+def _readings(text: str, meaning: Meaning) -> Iterator[Header]:
+    words, units = _without_brackets(text)
+    if meaning.numbered:
+        pattern = rf"{meaning.name}([0-9]{{1,5}})"
+        if match := re.fullmatch(pattern, key(words.removesuffix("ppm"))):
+            unit = " ".join([*units, *re.findall("%|‰|ppm", words)])
+            yield Header(f"{meaning.name}{int(match[1])}", meaning.kind, unit, (Match.EXACT, 0))
+        return
+    # "Forced outage rate (FOR)" says its name twice.
+    units = [unit for unit in units if "%" in unit or key(unit) not in meaning.spellings]
+    if meaning.as_unit and re.search(meaning.as_unit, words, re.IGNORECASE):
+        alone = words.replace("_", " ")
+        # As in "Failures (per year)", and in "Hours (h)".
+        for unit in (" ".join([alone, *units]), " ".join(units) if is_unit(alone) else ""):
+            if is_unit(unit) or (
+                unit and meaning.kind == "duration" and (not units or alone not in unit)
+            ):
+                is_vague = meaning.kind == "performance"
+                yield Header(
+                    meaning.name,
+                    meaning.kind,
+                    unit,
+                    (Match.LOOSE if is_vague else Match.SYNONYM, 1),
+                )
+    if leading := _LEADING_UNIT.match(words):
+        words = words[leading.end() :]
+        is_yearly = leading[1].lower() == "annual"
+        if is_yearly and meaning.kind != "rate":
+            return
+        units = [*units, "/a" if is_yearly else leading[1]]
+    for end in reversed([match.start() for match in _WORD_END.finditer(words)]):
+        if (rank := meaning.spellings.get(key(words[:end]))) is None:
+            continue
+        rest = words[end:].replace("_", " ").strip(" .*?#").removesuffix(":")
+        unit = "" if key(rest) in meaning.spellings else bare_unit(rest)
+        if key(unit):
+            if meaning.kind == "text":
+                return
+            if is_unit(unit) or is_unit(unit.lstrip("/ ")):
+                rank = max(rank, (Match.SYNONYM, 0))
+            elif meaning.kind in ("time", "rate", "duration") or _BEFORE_UNIT.match(rest):
+                rank = (Match.DOUBTFUL, 0)
+            else:
+                return
+        # A factor such as 10^-6 goes before the unit that it scales.
+        parts = sorted(filter(None, [*units, unit]), key=is_unit)
+        yield Header(meaning.name, meaning.kind, " ".join(dict.fromkeys(parts)), rank)
+        return
+
+
+def _without_brackets(text: str) -> tuple[str, list[str]]:
+    outermost = re.compile(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}")
+    units = [bare_unit(found[1:-1]) for found in outermost.findall(text)]
+    words = outermost.sub(" ", text).strip()
+    return words.rstrip(" /") if units else words, list(filter(None, units))

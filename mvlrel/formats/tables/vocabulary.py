@@ -1,0 +1,147 @@
+"""The headers that people give their columns. Case, accents and punctuation do not count."""
+
+from mvlrel.formats.tables.headers import Meaning
+
+_COMPONENT = """
+    component id, component name, component tag, komponente, composant, componente, komponent,
+    компонент"""
+COMPONENT = Meaning(
+    "component",
+    synonyms=_COMPONENT
+    + """, components, tag, tag no, tag number, tag id, equipment id, equipment tag, asset id,
+    unit id, name, equipment name, unit name, asset name, part name, item name, nom, nombre, nome,
+    naam, namn, nazwa, имя, equipment, asset, device, generator, element, part, item, unit, id,
+    bauteil, betriebsmittel, gerät, anlage, kennzeichen, bezeichnung, équipement, repère, matériel,
+    equipo, elemento, equipamento, apparecchiatura, onderdeel, urządzenie, элемент, оборудование,
+    наименование, название, part no, part number, item no, unit no, identifier, machine""",
+)
+EDGE_COMPONENT = Meaning("component", synonyms=_COMPONENT)
+LABEL = Meaning("label")
+TAGS = Meaning("tags")
+STATE = Meaning(
+    "state", synonyms="state name, zustand, état, estado, stato, toestand, stan, состояние"
+)
+VALUE = Meaning(
+    "value",
+    "performance",
+    synonyms="performance, wert, valeur, valor, valore, waarde, wartość, значение",
+)
+CAPACITY = Meaning(
+    "capacity",
+    "performance",
+    synonyms="""rated capacity, installed capacity, nominal capacity, net capacity, max capacity,
+    rated power, kapazität, nennleistung, capacité, puissance nominale, capacidad, potencia nominal,
+    capacità, potenza nominale, capacidade, capaciteit, kapacitet, przepustowość,
+    производительность, пропускная способность""",
+    loose="""power, pmax, throughput, bandwidth, cap, leistung, puissance, débit, potencia, caudal,
+    potenza, portata, vermogen, effekt, moc, мощность""",
+    as_unit="^[kMG]W$",
+)
+PROBABILITY = Meaning(
+    "probability",
+    "probability",
+    synonyms="""prob, state probability, wahrscheinlichkeit, probabilité, probabilidad, probabilità,
+    probabilidade, kans, sannolikhet, prawdopodobieństwo, вероятность""",
+)
+STATE_PROBABILITIES = Meaning("p", "probability", numbered=True)
+RELIABILITY = Meaning(
+    "reliability",
+    "probability",
+    synonyms="""availability, avail, zuverlässigkeit, verfügbarkeit, fiabilité, disponibilité,
+    fiabilidad, confiabilidad, disponibilidad, affidabilità, disponibilità, confiabilidade,
+    fiabilidade, disponibilidade, betrouwbaarheid, beschikbaarheid, tillförlitlighet,
+    tillgänglighet, niezawodność, dostępność, надёжность, готовность, коэффициент готовности""",
+    loose="uptime, success probability, probability of success",
+)
+UNAVAILABILITY = Meaning(
+    "unavailability",
+    "probability",
+    synonyms="""unreliability, unavail, failure probability, probability of failure, prob of failure,
+    failure prob, forced outage rate, nichtverfügbarkeit, unverfügbarkeit,
+    ausfallwahrscheinlichkeit, indisponibilité, probabilité de défaillance, probabilité de panne,
+    indisponibilidad, probabilidad de fallo, probabilidad de falla, indisponibilità,
+    probabilità di guasto, indisponibilidade, probabilidade de falha, onbeschikbaarheid, faalkans,
+    otillgänglighet, niedostępność, неготовность, вероятность отказа""",
+    loose="for, efor, eford, pfd, pfdavg, pof",
+)
+FAILURE_RATE = Meaning(
+    "failure_rate",
+    "rate",
+    synonyms="""λ, lambda, failure rates, fail rate, fault rate, rate of failure, ausfallrate,
+    fehlerrate, taux de défaillance, taux de panne, tasa de fallo, tasa de fallos, tasa de falla,
+    tasa de fallas, tasso di guasto, taxa de falha, taxa de falhas, taxa de avarias,
+    faalfrequentie, storingsfrequentie, felintensitet, intensywność uszkodzeń,
+    интенсивность отказов""",
+    loose="failure frequency, hazard rate, ausfallhäufigkeit",
+    as_unit="fail|fault|outage|ausf|panne|fall|falh|guast|отк|^fits?$|^fpmh$",
+)
+REPAIR_RATE = Meaning(
+    "repair_rate",
+    "rate",
+    synonyms="""μ, mu, restoration rate, reparaturrate, instandsetzungsrate, taux de réparation,
+    tasa de reparación, tasso di riparazione, taxa de reparo, taxa de reparação,
+    интенсивность восстановления""",
+    as_unit="repair",
+)
+MTTF = Meaning(
+    "mttf",
+    "time",
+    synonyms="""mean time to failure, mean time to fail, time to failure, mean life,
+    mittlere lebensdauer, durée de vie moyenne, vida media, наработка до отказа,
+    средняя наработка до отказа""",
+    loose="""mtbf, mean time between failures, mean time between failure, mean up time, mut,
+    mittlerer ausfallabstand, temps moyen entre pannes, tiempo medio entre fallos,
+    tiempo medio entre fallas, tempo medio tra guasti, tempo médio entre falhas,
+    наработка на отказ""",
+)
+MTTR = Meaning(
+    "mttr",
+    "time",
+    synonyms="""mean time to repair, mean time to restore, mean time to restoration,
+    mean time to recovery, time to repair, repair time, mean repair time, average repair time,
+    repair duration, restoration time, reparaturzeit, reparaturdauer, mittlere reparaturzeit,
+    mittlere reparaturdauer, instandsetzungszeit, temps de réparation, durée de réparation,
+    temps moyen de réparation, tiempo de reparación, tiempo medio de reparación,
+    tempo di riparazione, tempo medio di riparazione, tempo de reparo, tempo médio de reparo,
+    tempo de reparação, reparatietijd, hersteltijd, reparationstid, czas naprawy,
+    время восстановления, среднее время восстановления""",
+    loose="mdt, mean down time, outage duration, ausfalldauer, repair",
+)
+DEMAND = Meaning(
+    "demand",
+    "performance",
+    aliases="demands, load, loads, level, levels",
+    synonyms="""demand level, load level, system load, system demand, total load, total demand,
+    hourly load, bedarf, nachfrage, last, demande, charge, demanda, carga, domanda, carico, vraag,
+    belasting, efterfrågan, obciążenie, zapotrzebowanie, нагрузка, спрос""",
+    loose="""consumption, peak load, peak demand, power, verbrauch, leistung, consommation,
+    puissance, consumo, potencia, potenza, мощность""",
+    as_unit="^[kMG]W$",
+)
+DURATION = Meaning(
+    "duration",
+    "duration",
+    aliases="durations",
+    synonyms="""dauer, zeitdauer, durée, duración, durata, duração, duur, varaktighet, czas trwania,
+    длительность, продолжительность""",
+    loose="""probability, share, weight, share of time, fraction of time, wahrscheinlichkeit, anteil,
+    probabilité, probabilidad, probabilità, probabilidade, вероятность""",
+    # In the singular, such a header numbers the rows.
+    as_unit="^(hours|hrs|stunden|heures|horas|ore|uren|timmar|часы|minut(es|en|os|i)|days|tage|jours)( ?(/|per |pro |par |por ).*)?$",
+)
+FROM = Meaning(
+    "from",
+    synonyms="""source, from node, from bus, node from, bus from, f bus, source node, start node,
+    origin, node 1, node a, bus 1, bus a, end a, von, von knoten, startknoten, quelle, de, depuis,
+    origine, départ, nœud de départ, desde, origen, nodo origen, origem, da, van, från, od, от, из,
+    начало, src, start, tail""",
+)
+TO = Meaning(
+    "to",
+    synonyms="""target, to node, to bus, node to, bus to, t bus, target node, end node, destination,
+    destination node, node 2, node b, bus 2, bus b, end b, nach, nach knoten, bis, zu, endknoten,
+    zielknoten, ziel, vers, arrivée, nœud d'arrivée, hasta, hacia, destino, nodo destino,
+    destinazione, para, naar, till, do, до, в, конец, dst, dest, sink, end, head, a""",
+)
+DIRECTED = Meaning("directed", synonyms="one way, gerichtet, orienté, dirigido, orientato")
+PERFECT = Meaning("perfect", synonyms="perfekt, parfait, perfecto, perfetto")
