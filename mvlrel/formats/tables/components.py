@@ -127,13 +127,14 @@ def component_from(name: str, rows: list[Row], normalize: bool, unit: str | None
     first = rows[0]
     with first.place:
         names = described_by(first)
+        law = two_state_fields(first, names)
         if "probability" in names or any("probability" in described_by(row) for row in rows[1:]):
             fields = _by_state(name, rows, unit)
         elif len(rows) > 1:
             raise ModelError(f'"{name}" is defined twice; remove one', line=rows[1].line)
         else:
             fields = _in_one_row(name, first, unit)
-        fields |= two_state_fields(first, names)
+        fields |= law
         tags = re.findall(r"[^\s,;]+", first.text("tags"))
         return Component(name, **fields, label=first.text("label"), tags=tags, normalize=normalize)
 
