@@ -114,7 +114,9 @@ def exercise(folder, kind, content, analyse=True):
 
 def keywords(kind):
     """The words in the readers' source, since a fuzzer cannot see into a regular expression."""
-    source = b"".join(path.read_bytes() for path in Path(mv.__file__).parent.glob("formats/**/*.py"))
+    source = b"".join(
+        path.read_bytes() for path in Path(mv.__file__).parent.glob("formats/**/*.py")
+    )
     words = sorted(set(re.findall(rb'"([\w.-]{1,24})"', source)))
     return words + [b'"%s"' % word for word in words if kind in ("toml", "json", "xml", "graphml")]
 

@@ -109,4 +109,9 @@ def read(path: Path, options: Options) -> Model:
         table.sheet.column("capacity").is_chosen = True
     table.add_to(builder, {})
     note_twins(builder, path)
-    return graph_model(builder, path, options, table.has_capacities)
+    model = graph_model(builder, path, options, table.has_capacities)
+    if not builder.is_flow or table.capacity_unit is None:
+        return model
+    return Model(
+        model.structure, name=model.name, time=options.time, performance_unit=table.capacity_unit
+    )

@@ -118,7 +118,9 @@ def find_totals(
         if (known := is_data(index)) or not any(run.rows for run in runs):
             return False
         # A labelled row after the total at a table's end is no longer data.
-        is_spare = known is False or (is_outer and rows[index - 1].line in totals and has_label(rows[index].cells))
+        is_spare = known is False or (
+            is_outer and rows[index - 1].line in totals and has_label(rows[index].cells)
+        )
         doubt = ""
         for run in (run for run in runs if run.rows):
             verdict = _judge(rows[index], run, is_outer, is_spare)
