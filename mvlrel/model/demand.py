@@ -40,14 +40,8 @@ class DemandProfile:
     durations: tuple[float, ...]
 
     def __init__(self, levels: Iterable[Number], durations: Iterable[Number] | None = None) -> None:
-        by_label = labelled(levels, "the demand's levels")
-        given = as_list(levels, "the demand's levels") if by_label is None else by_label.values()
+        given, spans = _paired(levels, durations)
         demands = [exact(level, "a demand") for level in given]
-        if durations is None:
-            spans = [1] * len(demands)
-        else:
-            labels = [range(len(demands)), list(given)] if by_label is None else [list(by_label)]
-            spans = in_order(durations, "the durations", *labels)
         if len(spans) != len(demands):
             raise ModelError(f"the demand has {len(demands)} levels but {len(spans)} durations")
         hours = [float(exact(span, "a duration")) for span in spans]
@@ -64,6 +58,24 @@ class DemandProfile:
     def _shares(self) -> Floats:
         """Each level's share of the time."""
         return np.divide(self.durations, sum(self.durations))
+
+
+def _paired(levels: Any, durations: Any) -> tuple[list[Number], list[Number]]:
+    """The levels, and their durations in the same order."""
+    what = "the demand's levels"
+    if durations is None:
+        given = as_list(levels, what)
+        return given, [1] * len(given)
+    # Two columns of one frame pair up even where its index repeats, as clock times may.
+    is_one_frame = all(hasattr(column, "iloc") for column in (levels, durations)) and (
+        levels.index.equals(durations.index)
+    )
+    if is_one_frame or labelled(durations, "the durations") is None:
+        return as_list(levels, what), as_list(durations, "the durations")
+    if (by_label := labelled(levels, what)) is not None:
+        return list(by_label.values()), in_order(durations, "the durations", list(by_label))
+    given = as_list(levels, what)
+    return given, in_order(durations, "the durations", given, range(len(given)))
 
 
 def time_shares(profile: DemandProfile) -> Floats:

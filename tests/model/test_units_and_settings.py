@@ -174,6 +174,10 @@ def test_a_series_is_matched_by_its_index():
     assert down(mv.Model(child)) == close(0.05)
     profile = mv.DemandProfile(series({"day": 9, "night": 4}), series({"night": 8, "day": 16}))
     assert profile.durations == (8, 16)
+    twice = series([3, 4], ["02:00", "02:00"])
+    assert mv.DemandProfile(twice).levels == mv.DemandProfile(twice, twice).durations == (3, 4)
+    with pytest.raises(mv.ModelError, match="must be a list"):
+        mv.DemandProfile({100: 16, 80: 8})
     assert down(mv.Model(PUMP), parameters=series({"pump.mttf": 300})) == close(0.25)
     for wrong in (series({"on": 0.9, "of": 0.1}), series([0.9, 0.1], ["on", "on"])):
         with pytest.raises(mv.ModelError, match=r"labelled|twice"):
