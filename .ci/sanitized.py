@@ -9,9 +9,9 @@ from pathlib import Path
 TESTS = [
     "kernel",
     "diagram",
-    "compiler",
+    "engines",
     "markov",
-    "measures/test_against_twin.py",
+    "twin",
     "measures/test_circuits.py",
 ]
 ROOT, BUILD = Path(__file__).parents[1].resolve(), Path(sys.argv[1]).resolve()

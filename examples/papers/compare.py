@@ -122,8 +122,8 @@ def of_system(system, quantity, args):
 
 def from_conditionals(study, quantity, component):
     """The 21-arc network could not be reconstructed, so this tests the formulas alone."""
-    from mvlrel.compiler.layout import Layout
-    from mvlrel.measures.composite import COMPOSITE, Shifts
+    from mvlrel.measures.importance.composite import COMPOSITE, Shifts
+    from mvlrel.problem.layout import Layout
 
     chances, works = np.array(study["given"][component])[:, None]
     overall = study["availability"]

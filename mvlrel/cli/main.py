@@ -5,11 +5,12 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import mvlrel
 from mvlrel.cli import options, output
-from mvlrel.cli.commands import COMMANDS, Command
+from mvlrel.cli.command import Command
+from mvlrel.cli.commands import COMMANDS, FAMILIES
 from mvlrel.cli.progress import progress
 from mvlrel.cli.request import Request
 from mvlrel.cli.wording import in_flags
@@ -33,39 +34,55 @@ def _groups(command: Command) -> dict[str, Sequence[options.Option]]:
     }
 
 
+def _overview() -> str:
+    lines = [
+        "Exact reliability analysis of multi-state systems.",
+        "",
+        "Start with `mvlrel example cooling`, then `mvlrel analyze cooling.toml`.",
+        "`mvlrel example` alone lists the examples.",
+    ]
+    for heading, family in FAMILIES.items():
+        lines += ["", heading, *(f"  {one.run.__name__:<14}{one.purpose}" for one in family)]
+    return "\n".join(lines)
+
+
 def parser(only: str | None = None) -> argparse.ArgumentParser:
     """With `only`, the other commands get no options, which would take longer than a small job."""
     top = argparse.ArgumentParser(
         "mvlrel",
-        description="Exact reliability analysis of multi-state systems.",
-        epilog="Start with `mvlrel example cooling`, then `mvlrel analyze cooling.toml`.",
+        usage="mvlrel COMMAND FILE [options]",
+        description=_overview(),
+        epilog="`mvlrel COMMAND --help` lists that command's options, with an example.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     top.add_argument("--version", action="version", version=f"mvlrel {mvlrel.__version__}")
-    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    commands = top.add_subparsers(
+        dest="command", metavar="COMMAND", required=True, prog="mvlrel", help=argparse.SUPPRESS
+    )
     for name, command in COMMANDS.items():
-        own = commands.add_parser(
-            name, help=command.purpose, usage=f"mvlrel {name} FILE [options]", allow_abbrev=False,
+        sub = commands.add_parser(
+            name, usage=f"mvlrel {name} FILE [options]", allow_abbrev=False,
             description=f"{command.purpose[0].upper()}{command.purpose[1:]}.\n\nExample:\n  mvlrel {name} {command.example}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )  # fmt: skip
         if only not in (None, name):
             continue
-        own.add_argument(
+        sub.add_argument(
             "files", metavar="FILE", nargs="+", help="the model; its ending picks the reader"
         )
         for title, members in _groups(command).items():
-            group = own.add_argument_group(title) if title else own
+            group = sub.add_argument_group(title) if title else sub
             for flags, details in members:
                 group.add_argument(*flags, **details)
-    own = commands.add_parser(
+    sub = commands.add_parser(
         "example",
-        help="write out an example to start from, or list them",
+        description="Write out an example to start from, or list them.",
         epilog="Example: mvlrel example cooling",
     )
-    own.add_argument("name", metavar="NAME", nargs="?")
-    own.add_argument("-o", "--output", dest="folder", metavar="FOLDER", help="write it there")
-    own.add_argument(*options.FORMAT[0], **options.FORMAT[1])
-    own.set_defaults(output=None, rows=None)
+    sub.add_argument("name", metavar="NAME", nargs="?")
+    sub.add_argument("-o", "--output", dest="folder", metavar="FOLDER", help="write it there")
+    sub.add_argument(*options.FORMAT[0], **options.FORMAT[1])
+    sub.set_defaults(output=None, rows=None)
     return top
 
 
@@ -115,8 +132,8 @@ def _perform(request: Request) -> int:
             result = command.run(request)
             if isinstance(result, Table):
                 result.notes = [in_flags(note) for note in result.notes]
-            if plot:
-                output.plot(result, command.plot, request)
+                if plot:
+                    output.plot(result, command.plot, request)
         output.deliver(result, request)
     summary = getattr(result, "summary", {})
     return DONE if summary.get("agrees", True) and summary.get("equivalent", True) else DISAGREES
@@ -131,7 +148,7 @@ def main(arguments: Sequence[str]) -> int:
         _say("error", error)
         return BAD_INPUT
 
-    def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    def show(message: object, *_: object, **__: object) -> None:
         if str(message) not in request.notices:
             request.notices.append(str(message))
             if len(request.notices) <= MAX_NOTICES:

@@ -1,6 +1,7 @@
 """The options that commands share, and the small syntaxes of their values."""
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,11 +12,19 @@ Option = tuple[tuple[str, ...], dict[str, Any]]
 
 
 def option(
-    flags: str, metavar: str | None, help: str, type: Callable[[str], Any] = str, **more: Any
+    flags: str, metavar: str | None, help: str, type: Callable[[str], object] = str, **more: object
 ) -> Option:
     """With no `metavar`, a switch."""
     kind = {"action": "store_true"} if metavar is None else {"metavar": metavar, "type": type}
     return tuple(flags.split()), {"help": help, **kind, **more}
+
+
+def refuse(options: argparse.Namespace, keys: Sequence[str], why: str) -> None:
+    """Refuse any of these options that was given, since it would be ignored."""
+    for key in keys:
+        # 0 is a value that was given, though it equals False.
+        if (value := getattr(options, key)) is not False and value not in (None, []):
+            raise ModelError(f"--{key.replace('_', '-')} {why}")
 
 
 def names(text: str) -> list[str]:
@@ -40,6 +49,23 @@ def setting(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
+def time(text: str) -> float | str:
+    """A bare number, or text with a unit, which only the model can convert."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def times(text: str) -> Sequence[float | str]:
+    """The same as `points`, with a unit after each time in a list or at the end of a range."""
+    if ":" not in text:
+        return [time(part) for part in names(text)]
+    if not (unit := re.search(r"(?<=[\d.])\s*[^\W\d]+$", text)):
+        return points(text)
+    return [f"{point!r} {unit[0].strip()}" for point in points(text[: unit.start()])]
+
+
 def points(text: str) -> Sequence[float]:
     """A list, or START:STOP with 51 points, or START:STOP:COUNT."""
     if ":" not in text:
@@ -53,7 +79,7 @@ def points(text: str) -> Sequence[float]:
     ]
 
 
-def repeated(flag: str, metavar: str, help: str, type: Callable[[str], Any] = setting) -> Option:
+def repeated(flag: str, metavar: str, help: str, type: Callable[[str], object] = setting) -> Option:
     return option(flag, metavar, f"{help}; may be repeated", type, action="append", default=[])
 
 
@@ -88,6 +114,9 @@ SYSTEM_CHANGE = option(
     "falls_below:J, rises_from:J, rises_to:J, reaches:J",
     default="falls",
 )  # fmt: skip
+TIMES = option(
+    "--times", "POINTS", 'a list, or START:STOP[:COUNT], perhaps with a unit: "0:10 years"', times
+)
 SEED = option("--seed", "N", "the random seed (default: 0)", count, default=0)
 SPREAD = [
     option("--workers", "N", "split the work over this many processes", count),
@@ -107,10 +136,14 @@ OUTPUT = [
     option("--rows", "N", "how many rows a terminal table shows (default: 40)", count, default=40),
 ]
 MODEL = [
-    option("--demand", "D", "a level; levels with durations, as 80:16,100:8; or a table's file"),
-    option("--time", "T", "the time at which rates and lifetimes are read", float),
+    option(
+        "--demand",
+        "D",
+        "a level, perhaps with a unit; levels with durations, as 80:16,100:8; or a table's file",
+    ),
+    option("--time", "T", 'when rates and lifetimes are read, such as 8760 or "2 years"', time),
     option("--top", "NAME", "the gate, block or output to analyse"),
-    repeated("--set", "NAME=VALUE", "a parameter's value"),
+    repeated("--set", "NAME=VALUE", "a parameter's value, or a law's number such as pump.mttf"),
     option("--normalize", None, "rescale probabilities that do not add up to 1"),
     option(
         "--variable-order",

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import mvlrel as mv
 from mvlrel.cli.request import Request
@@ -57,7 +56,7 @@ def protect(inputs: Sequence[str | Path], outputs: Iterable[str | None]) -> None
             raise Error(f"{output} is an input, and is never replaced; choose another name")
 
 
-def deliver(result: Any, request: Request) -> None:
+def deliver(result: object, request: Request) -> None:
     path = request.output
     if isinstance(result, Table):
         _deliver_table(result, request.format or _ending(path), path, request.rows)
@@ -65,7 +64,7 @@ def deliver(result: Any, request: Request) -> None:
     if hasattr(result, "render") and path:
         result.render(path)
     elif result is not None:
-        _write(getattr(result, "source", result), path)
+        _write(str(getattr(result, "source", result)), path)
     if request.format:
         _deliver_table(Table({"written": [path]}), request.format, None, None)
 
@@ -99,7 +98,7 @@ def plot(table: Table, name: str, request: Request) -> None:
         getattr(mv, "plot_curve" if getattr(request.options, "times", None) else name), table
     )
     if name == "plot_distribution" and not isinstance(
-        demand := request.system.demand, mv.DemandProfile
+        demand := request.source.system.demand, mv.DemandProfile
     ):
         function = partial(function, demand)
     plot_file(function, request.plot)

@@ -1,28 +1,24 @@
-"""From the options to the thing that a command works on."""
+"""One run of a command: its options, and what they name."""
 
 import argparse
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from mvlrel.cli.options import names, numbers
-from mvlrel.compiler.compile import prepare
-from mvlrel.compiler.system import System
-from mvlrel.errors import Error, ModelError, missing_extra
-from mvlrel.exact import exact
-from mvlrel.formats.files import TABLES, ending, load
+from mvlrel.cli.options import refuse
+from mvlrel.cli.sources import Source, source_of
+from mvlrel.errors import Error, missing_extra
+from mvlrel.formats.files import load
 from mvlrel.formats.options import Options
-from mvlrel.model.demand import DemandLike, DemandProfile
-from mvlrel.model.model import Model, origin_of, with_settings
 
-_FAULTS = ("gate_error", "stuck_at")
-_NETLIST_ONLY = (*_FAULTS, "faulty", "outputs", "topological", "input")
 SCHEDULER_TIMEOUT = 5
 
 
 class Request:
+    """Gives each option as an attribute, and reads the model when it is first needed."""
+
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
         self.notices: list[str] = []
@@ -30,80 +26,23 @@ class Request:
     def __getattr__(self, name: str) -> Any:
         return getattr(self.options, name)
 
+    @cached_property
+    def source(self) -> Source:
+        """What the files hold, with the options applied."""
+        return source_of(self.read(*self.files, top=self.top), self.options)
+
     def read(self, *files: str, top: str | None = None) -> Any:
-        keys = Options.__dataclass_fields__.keys() - {"top"}
+        """Return what these files hold, as `load` reads them under this run's options."""
+        keys = Options.__dataclass_fields__.keys() & vars(self.options).keys() - {"top"}
         return load(*files, top=top, **{key: getattr(self, key) for key in keys})
 
-    @cached_property
-    def source(self) -> Any:
-        """A System that has built nothing yet, a Circuit or a MarkovChain."""
-        loaded = self.read(*self.files, top=self.top)
-        if hasattr(loaded, "unreliable"):
-            loaded = self._circuit(loaded)
-        else:
-            self.refuse(_NETLIST_ONLY, "applies only to a netlist")
-        if isinstance(loaded, Model):
-            if origin_of(loaded).top_event is not None and self.demand != "1":
-                self.refuse(("demand",), "does not apply to a fault tree")
-            return prepare(
-                with_settings(loaded, self._demand(), self.time, dict(self.set)),
-                self.variable_order,
-            )
-        self.refuse(("demand", "variable_order"), "applies only to a model with components")
-        if hasattr(loaded, "with_parameters"):
-            return loaded.with_parameters(dict(self.set))
-        self.refuse(("set", "time"), "does not apply to a netlist")
-        return loaded
-
-    @cached_property
-    def system(self) -> System:
-        outputs = getattr(self.source, "outputs", ())
-        return prepare(self.source.output(*outputs) if len(outputs) == 1 else self.source)
-
     def refuse(self, keys: tuple[str, ...], why: str) -> None:
-        for key in keys:
-            # 0 is a value that was given, though it equals False.
-            if (value := getattr(self, key)) is not False and value not in (None, []):
-                raise ModelError(f"--{key.replace('_', '-')} {why}")
-
-    def _circuit(self, circuit: Any) -> Any:
-        for name, text in self.input:
-            try:
-                chances = numbers(text) if "," in text else float(text)
-            except ValueError:
-                raise ModelError(f'--input needs probabilities, not "{text}"') from None
-            circuit = circuit.with_inputs(
-                dict.fromkeys(circuit.inputs if name == "*" else [name], chances)
-            )
-        if self.gate_error is not None:
-            self.refuse(("stuck_at",), "and --gate-error are two models of a fault; choose one")
-        if any(getattr(self, key) is not None for key in _FAULTS):
-            return circuit.unreliable(
-                self.gate_error,
-                stuck_at=self.stuck_at,
-                gates=self.faulty,
-                outputs=self.outputs,
-                topological=self.topological,
-            )
-        self.refuse(("faulty", "outputs", "topological"), "needs --gate-error or --stuck-at")
-        return circuit
-
-    def _demand(self) -> DemandLike:
-        text: str | None = self.demand
-        if text is not None and ending(text) in TABLES:
-            from mvlrel.formats.tables.components import read_demand
-
-            return read_demand(Path(text))
-        if text is None or not {",", ":"} & set(text):
-            return None if text is None else exact(text, "the demand")
-        if not all(":" in part for part in names(text)):
-            raise ModelError(
-                f'the demand "{text}" is ambiguous; write one number without commas, or LEVEL:DURATION,LEVEL:DURATION'
-            )
-        return DemandProfile(*zip(*(part.split(":", 1) for part in names(text)), strict=True))
+        """Refuse any of these options that was given."""
+        refuse(self.options, keys, why)
 
     @contextmanager
-    def executor(self) -> Iterator[Any]:
+    def executor(self) -> Iterator[Executor | None]:
+        """Give what --scheduler or --workers asks for, for the length of a `with` block."""
         if self.scheduler:
             try:
                 from distributed import Client

@@ -2,57 +2,108 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mvlrel.diagram import program as gates
-from mvlrel.diagram.nodes import Nodes
-from mvlrel.diagram.program import Program, Wire
+from mvlrel.diagram.mdd import Mdd, Workspace, tabulate
 from mvlrel.errors import ModelError, too_many, unknown
-from mvlrel.exact import Exact, Number, exact, plain, whole
+from mvlrel.exact import Number, exact, plain, whole
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory
 from mvlrel.table.notebook import Displayed
 
+if TYPE_CHECKING:
+    import networkx
+
 Operand: TypeAlias = "Diagram | Number"
+States: TypeAlias = Mapping[str, int] | Sequence[int]
+T = TypeVar("T")
 MAX_TABLE = 2**24
 
 
 class Diagram(Displayed):
     """A reduced, ordered, many-valued decision diagram. It is immutable and needs no manager.
 
-    `&` and `|` are min and max; `+ - *`, `< <= > >=`, `eq` and `ne` work point by point, and `~`
-    and `^` on functions whose values are 0 and 1. `==` asks whether two are the same function.
+    `&` and `|` are min and max. `+ - *` and `< <= > >=` work point by point, and so do `~` and `^`
+    on functions whose values are 0 and 1. Against a number, `==` and `!=` work point by point too.
+    Between two diagrams they say whether the functions are the same, so use `eq` and `ne` there.
 
+    Attributes
+    ----------
+    variables, order, support
+        The variables with their numbers of states, their order, and those that matter.
+    levels, nodes
+        The function's distinct values, and the size of the diagram.
+
+    Examples
+    --------
     >>> x, y = Diagram.variable("x", 3), Diagram.variable("y", 3)
     >>> (x + y >= 3).count()
     3
+    >>> (y & (x == 2)).count()
+    2
     >>> (x & y) + (x | y) == x + y
     True
     """
 
-    def __init__(
-        self, frozen: _native.Frozen, values: Sequence[Exact], variables: Mapping[str, int]
-    ) -> None:
-        self._frozen, self._values, self._variables = frozen, values, variables
+    def __init__(self, mdd: Mdd) -> None:
+        self._mdd = mdd
 
     @staticmethod
     def variable(name: str, values: int | Sequence[Number] = 2) -> "Diagram":
-        """A variable with this many states, or with a state for each of these values."""
+        """Return the function that is the value of one variable.
+
+        Parameters
+        ----------
+        name
+            The variable's name.
+        values
+            Its number of states, or a value for each state.
+
+        Examples
+        --------
+        >>> Diagram.variable("pump", [0, 50, 100]).levels
+        [0, 50, 100]
+        """
         if isinstance(values, int):
             values = range(whole(values, "the number of states", 1, MAX_TABLE))
-        return Diagram.from_table(_listed(values, "the values"), [name])
+        return Diagram.from_table(np.array(_listed(values, "the values"), object), [name])
 
     @staticmethod
     def constant(value: Number) -> "Diagram":
+        """Return a function of no variables.
+
+        Parameters
+        ----------
+        value
+            Its only value.
+
+        Examples
+        --------
+        >>> Diagram.constant(2).levels
+        [2]
+        """
         return Diagram.from_table(np.array(value), [])
 
     @staticmethod
     def from_table(table: ArrayLike, variables: Sequence[str]) -> "Diagram":
-        """From a truth table with an axis for each variable."""
+        """Return the function that a truth table gives.
+
+        Parameters
+        ----------
+        table
+            The values, with an axis for each variable.
+        variables
+            The axes' names.
+
+        Examples
+        --------
+        >>> Diagram.from_table([[0, 0, 1], [0, 1, 2]], ["x", "y"]).variables
+        {'x': 2, 'y': 3}
+        """
         array, variables = np.asarray(table, object), _names(variables, "the variables")
         if not array.size or not array.ndim == len(variables) == len(set(variables)):
             raise ModelError(
@@ -60,107 +111,223 @@ class Diagram(Displayed):
                 "and at least one state for each"
             )
         frozen, values = tabulate(array.shape, [exact(value) for value in array.flat])
-        return Diagram(frozen, values, dict(zip(variables, array.shape, strict=True)))
+        return Diagram(Mdd(frozen, values, dict(zip(variables, array.shape, strict=True))))
 
     @property
     def variables(self) -> dict[str, int]:
         """Each variable's number of states. Tables and state vectors follow this sequence."""
-        return dict(self._variables)
+        return dict(self._mdd.variables)
 
     @property
     def order(self) -> list[str]:
         """The variables from the top of the diagram to its bottom."""
-        names = list(self._variables)
-        return [names[variable] for variable, _, _ in self._frozen.levels]
+        return self._mdd.order
 
     @property
     def support(self) -> list[str]:
         """The variables on which the function depends."""
-        used = {variable for variable, _, width in self._frozen.levels if width}
-        return [name for index, name in enumerate(self._variables) if index in used]
+        return self._mdd.support
 
     @property
     def levels(self) -> list[int | float]:
         """The distinct values of the function, lowest first."""
-        return [plain(value) for value in sorted(self._values)]
+        return [plain(value) for value in sorted(self._mdd.values)]
 
     @property
     def nodes(self) -> int:
         """The number of nodes, terminals included."""
-        return self._frozen.size
+        return self._mdd.size
 
-    def evaluate(self, states: Mapping[str, int] | Sequence[int]) -> int | float:
-        """The value where the variables are in these states."""
-        return plain(self._values[self._nodes.path(self._vector(states))[-1]])
+    def evaluate(self, states: States) -> int | float:
+        """Return the function's value at one point.
+
+        Parameters
+        ----------
+        states
+            A state for each variable: by name in a mapping or a pandas Series, or in a list.
+
+        Examples
+        --------
+        >>> (Diagram.variable("x", 3) - Diagram.variable("y", 3)).evaluate({"y": 0, "x": 2})
+        2
+        """
+        mdd = self._mdd
+        return plain(mdd.values[mdd.nodes.path(state_vector(mdd, states))[-1]])
 
     def count(self, value: Number | None = None) -> int:
-        """How many state vectors give this value, or by default any value but 0."""
-        return _native.count(self._frozen, [int(hit) for hit in self._hits(value)], memory())
+        """Return how many state vectors give a value, exactly and without listing them.
+
+        Parameters
+        ----------
+        value
+            The value to count. By default it is any value but 0.
+
+        Examples
+        --------
+        >>> (Diagram.variable("x", 3) | Diagram.variable("y", 3)).count(2)
+        5
+        """
+        return _native.count(self._mdd.frozen, [int(hit) for hit in self._hits(value)], memory())
 
     def solutions(self, value: Number | None = None) -> Iterator[dict[str, int]]:
-        """Those state vectors, one at a time."""
-        for states in self._nodes.vectors(self._nodes.leading_to(self._hits(value))):
-            yield dict(zip(self._variables, states, strict=True))
+        """Yield the state vectors that give a value, one at a time.
 
-    def to_table(self) -> NDArray[Any]:
-        """The truth table, with an axis for each variable."""
-        if math.prod(self._variables.values()) > MAX_TABLE:
+        Parameters
+        ----------
+        value
+            The value to look for. By default it is any value but 0.
+
+        Examples
+        --------
+        >>> list((Diagram.variable("x", 3) & Diagram.variable("y", 3)).solutions(2))
+        [{'x': 2, 'y': 2}]
+        """
+        nodes = self._mdd.nodes
+        for states in nodes.vectors(nodes.leading_to(self._hits(value))):
+            yield dict(zip(self._mdd.variables, states, strict=True))
+
+    def to_table(self) -> NDArray[np.int64 | np.float64]:
+        """Return the truth table, with an axis for each variable.
+
+        Examples
+        --------
+        >>> (Diagram.variable("x") + Diagram.variable("y")).to_table().tolist()
+        [[0, 1], [1, 2]]
+        """
+        if math.prod(self._mdd.variables.values()) > MAX_TABLE:
             raise too_many("entries in a truth table", MAX_TABLE, "use `solutions` or `cofactor`")
-        nodes = self._nodes
+        nodes = self._mdd.nodes
         reached = np.array(nodes.root, np.int64)
         for level, children in enumerate(nodes.children):
             index = reached - nodes.ids(level).start
             reached = np.repeat(reached[..., None], children.shape[1], axis=-1)
             reached[index >= 0] = children[index[index >= 0]]
-        values = np.array([plain(value) for value in self._values])
+        values = np.array([plain(value) for value in self._mdd.values])
         return np.asarray(values[reached.transpose(np.argsort(nodes.variables))])
 
-    def to_networkx(self) -> Any:
-        """A DiGraph. Nodes carry `variable` or `value`, and edges the `states` that take them."""
+    def to_networkx(self) -> "networkx.DiGraph":
+        """Return a DiGraph whose nodes carry `variable` or `value`, and whose edges carry `states`.
+
+        Examples
+        --------
+        >>> Diagram.variable("x", 3).to_networkx().number_of_edges()
+        3
+        """
         import networkx
 
-        graph = networkx.DiGraph(root=self._nodes.root)
-        graph.add_nodes_from((node, {"value": plain(v)}) for node, v in enumerate(self._values))
+        nodes, values = self._mdd.nodes, self._mdd.values
+        graph = networkx.DiGraph(root=nodes.root)
+        graph.add_nodes_from((node, {"value": plain(value)}) for node, value in enumerate(values))
         for level, name in enumerate(self.order):
-            for node in self._nodes.ids(level):
+            for node in nodes.ids(level):
                 graph.add_node(node, variable=name)
-                for child, states in self._nodes.edges(level, node).items():
+                for child, states in nodes.edges(level, node).items():
                     graph.add_edge(node, child, states=states)
         return graph
 
     def cofactor(self, states: Mapping[str, int]) -> "Diagram":
-        """The function of the other variables, with these held in the given states."""
-        work = Workspace([self], without=self._checked(states))
-        return work.finish(work.take(self, states))
+        """Return the function of the other variables, with some fixed.
 
-    def map(self, function: Callable[[Any], Number] | Mapping[Any, Number]) -> "Diagram":
-        """With each value replaced. A mapping leaves the values that it lacks as they are."""
+        Parameters
+        ----------
+        states
+            The variables to fix, each with its state.
+
+        Examples
+        --------
+        >>> (Diagram.variable("x", 3) + Diagram.variable("y", 3)).cofactor({"x": 2}).levels
+        [2, 3, 4]
+        """
+        fixed = _checked_states(self._mdd, states)
+        work = Workspace([self._mdd], without=fixed)
+        return Diagram(work.finish(work.take(self._mdd, fixed)))
+
+    def map(self, function: Callable[[float], Number] | Mapping[Number, Number]) -> "Diagram":
+        """Return the function with each value replaced.
+
+        Parameters
+        ----------
+        function
+            A function of one value, or a mapping, which leaves the values that it lacks alone.
+
+        Examples
+        --------
+        >>> Diagram.variable("x", 4).map(lambda value: value % 2).levels
+        [0, 1]
+        """
+        old = self._mdd.values
         if isinstance(function, Mapping):
-            new = {exact(old): exact(value) for old, value in function.items()}
-            return self._relabelled([new.get(value, value) for value in self._values])
+            replacements = {exact(key): exact(value) for key, value in function.items()}
+            return Diagram(self._mdd.with_values([replacements.get(value, value) for value in old]))
         if not callable(function):
             raise ModelError(f"map needs a function or a mapping, not {function!r}")
-        return self._relabelled([exact(function(plain(value))) for value in self._values])
+        return Diagram(self._mdd.with_values([exact(function(plain(value))) for value in old]))
 
     def reorder(self, order: Sequence[str]) -> "Diagram":
-        """The same function, with its variables in this order from the top."""
+        """Return the same function with its variables in another order.
+
+        Parameters
+        ----------
+        order
+            Every variable once, from the top of the diagram.
+
+        Examples
+        --------
+        >>> (Diagram.variable("x") & Diagram.variable("y")).reorder(["y", "x"]).order
+        ['y', 'x']
+        """
         order = _names(order, "an order")
-        if sorted(order) != sorted(self._variables):
+        if sorted(order) != sorted(self._mdd.variables):
             raise ModelError("an order must name every variable of the diagram once")
-        work = Workspace([self], order=order)
-        return work.finish(work.take(self))
+        work = Workspace([self._mdd], order=order)
+        return Diagram(work.finish(work.take(self._mdd)))
 
     def if_else(self, then: Operand, otherwise: Operand) -> "Diagram":
-        """`then` where this function is not 0, and `otherwise` where it is."""
-        branches = [_diagram(then), _diagram(otherwise)]
-        work = Workspace([self, *branches])
-        condition = work.take(self, values=[int(value != 0) for value in self._values])
-        return work.finish(work.program.choose(condition, *map(work.take, branches)))
+        """Return the function that this one selects at each point.
+
+        Parameters
+        ----------
+        then, otherwise
+            The result where this function is not 0, and where it is.
+
+        Examples
+        --------
+        >>> Diagram.variable("x").if_else(5, 7).to_table().tolist()
+        [7, 5]
+        """
+        branches = [mdd_of(then), mdd_of(otherwise)]
+        work = Workspace([self._mdd, *branches])
+        condition = work.take(self._mdd, values=[int(value != 0) for value in self._mdd.values])
+        return Diagram(work.finish(work.program.choose(condition, *map(work.take, branches))))
 
     def eq(self, other: Operand) -> "Diagram":
+        """Return the function that is 1 where the two are equal, and otherwise 0.
+
+        Parameters
+        ----------
+        other
+            A diagram or a number.
+
+        Examples
+        --------
+        >>> Diagram.variable("x", 3).eq(Diagram.variable("y", 3)).count()
+        3
+        """
         return _combine(gates.EQUAL, self, other)
 
     def ne(self, other: Operand) -> "Diagram":
+        """Return the function that is 1 where the two differ, and otherwise 0.
+
+        Parameters
+        ----------
+        other
+            A diagram or a number.
+
+        Examples
+        --------
+        >>> Diagram.variable("x", 3).ne(Diagram.variable("y", 3)).count()
+        6
+        """
         return _combine(gates.EQUAL, self, other, negate=True)
 
     def __and__(self, other: Operand) -> "Diagram":
@@ -170,10 +337,12 @@ class Diagram(Displayed):
         return _combine(gates.MAXIMUM, self, other)
 
     def __xor__(self, other: Operand) -> "Diagram":
-        return _combine(gates.PARITY, self._binary("^"), _diagram(other)._binary("^"))
+        _require_binary("^", self, other)
+        return _combine(gates.PARITY, self, other)
 
     def __invert__(self) -> "Diagram":
-        return self._binary("~")._relabelled([1 - value for value in self._values])
+        _require_binary("~", self)
+        return Diagram(self._mdd.with_values([1 - value for value in self._mdd.values]))
 
     def __add__(self, other: Operand) -> "Diagram":
         return _combine(gates.ADD, self, other)
@@ -190,7 +359,7 @@ class Diagram(Displayed):
         return _combine(gates.SUBTRACT, other, self)
 
     def __neg__(self) -> "Diagram":
-        return self._relabelled([-value for value in self._values])
+        return Diagram(self._mdd.with_values([-value for value in self._mdd.values]))
 
     def __lt__(self, other: Operand) -> "Diagram":
         return _combine(gates.LESS, self, other)
@@ -204,129 +373,112 @@ class Diagram(Displayed):
     def __ge__(self, other: Operand) -> "Diagram":
         return _combine(gates.LESS, self, other, negate=True)
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Diagram | Number):
+    def __eq__(self, other: object) -> "Diagram | bool":  # type: ignore[override]
+        if isinstance(other, Diagram):
+            return self.ne(other).levels == [0]
+        if not isinstance(other, Number | np.integer | np.floating):
             return NotImplemented
-        return self.ne(other).levels == [0]
+        return _Comparison(mdd_of(self.eq(exact(other))), self.levels == [other])
+
+    def __ne__(self, other: object) -> "Diagram | bool":  # type: ignore[override]
+        equal = self.__eq__(other)
+        if isinstance(equal, Diagram):
+            return _Comparison(mdd_of(~equal), not equal)
+        return equal if equal is NotImplemented else not equal
+
+    # Stops numpy from taking `np.int64(2) == x` apart as an array.
+    __array_ufunc__ = None
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._values)) if len(self._values) > 1 else hash(self.levels[0])
+        levels = self.levels
+        return hash(tuple(levels)) if len(levels) > 1 else hash(levels[0])
 
     def __bool__(self) -> bool:
         raise ModelError("a diagram is not one truth value; use & and |, `count`, or `levels`")
 
     def __repr__(self) -> str:
         return (
-            f"<Diagram of {len(self._variables):,} variables, {self.nodes:,} nodes "
-            f"and {len(self._values):,} levels>"
+            f"<Diagram of {len(self._mdd.variables):,} variables, {self.nodes:,} nodes "
+            f"and {len(self._mdd.values):,} levels>"
         )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Diagram, (self._frozen, self._values, self._variables)
-
-    @cached_property
-    def _nodes(self) -> Nodes:
-        return Nodes(self._frozen)
 
     def _hits(self, value: Number | None) -> list[bool]:
         wanted = None if value is None else exact(value)
-        return [own != 0 if wanted is None else own == wanted for own in self._values]
+        return [level != 0 if wanted is None else level == wanted for level in self._mdd.values]
 
-    def _binary(self, symbol: str) -> "Diagram":
-        if not set(self._values) <= {0, 1}:
-            raise ModelError(f"{symbol} needs a function whose values are 0 and 1")
-        return self
 
-    def _relabelled(self, values: Sequence[Exact]) -> "Diagram":
-        if len(set(values)) == len(values):
-            return Diagram(self._frozen, values, self._variables)
-        work = Workspace([self])
-        return work.finish(work.take(self, values=values))
+class _Comparison(Diagram):
+    """`f == 1` or `f != 1`, which in an `if` still asks whether f is that constant."""
 
-    def _checked(self, states: Mapping[str, int]) -> Mapping[str, int]:
-        if not isinstance(states, Mapping):
-            raise ModelError(f"the states must map variables to states, not be {states!r}")
-        for name, state in states.items():
-            if name not in self._variables:
-                raise unknown("variable", name, self._variables)
-            whole(state, f'the state of "{name}"', 0, self._variables[name] - 1)
+    def __init__(self, mdd: Mdd, holds: bool) -> None:
+        super().__init__(mdd)
+        self._holds = holds
+
+    def __bool__(self) -> bool:
+        return self._holds
+
+
+def mdd_of(function: Operand) -> Mdd:
+    """Return the value behind a diagram, or that of a constant."""
+    diagram = function if isinstance(function, Diagram) else Diagram.constant(function)
+    return diagram._mdd
+
+
+def state_vector(mdd: Mdd, states: States) -> list[int]:
+    """Return a state for every variable, from a list or by name. Those that matter must be given."""
+    if (named := _by_name(states)) is None:
+        listed: list[Any] = _listed(states, "a state vector")
+        if len(listed) != len(mdd.variables):
+            raise ModelError(f"a state vector needs {len(mdd.variables)} states")
+        named = dict(zip(mdd.variables, listed, strict=True))
+    _checked_states(mdd, named)
+    for name in mdd.support:
+        if name not in named:
+            raise ModelError(f'no state is given for "{name}"')
+    return [int(named.get(name, 0)) for name in mdd.variables]
+
+
+def _by_name(states: object) -> Mapping[str, int] | None:
+    """A pandas Series is no Mapping, yet its index names the states unless it only counts them."""
+    if isinstance(states, Mapping):
         return states
-
-    def _vector(self, states: Mapping[str, int] | Sequence[int]) -> list[int]:
-        if not isinstance(states, Mapping):
-            states = _listed(states, "a state vector")
-            if len(states) != len(self._variables):
-                raise ModelError(f"a state vector needs {len(self._variables)} states")
-            states = dict(zip(self._variables, states, strict=True))
-        self._checked(states)
-        for name in self.support:
-            if name not in states:
-                raise ModelError(f'no state is given for "{name}"')
-        return [int(states.get(name, 0)) for name in self._variables]
+    pairs = list(states.items()) if hasattr(states, "items") else []
+    if [key for key, _ in pairs] == list(range(len(pairs))):
+        return None
+    if len(dict(pairs)) < len(pairs):
+        raise ModelError("a variable is given two states; remove one")
+    return dict(pairs)
 
 
-class Workspace:
-    """A program over the variables of some diagrams, in the order that they already have."""
-
-    def __init__(
-        self,
-        diagrams: Sequence[Diagram],
-        without: Mapping[str, Any] = {},
-        order: Sequence[str] = (),
-    ) -> None:
-        self._variables: dict[str, int] = {}
-        for diagram in diagrams:
-            for name, size in diagram._variables.items():
-                if name not in without and self._variables.setdefault(name, size) != size:
-                    raise ModelError(
-                        f'"{name}" has {self._variables[name]} states in one diagram and {size} in another'
-                    )
-        self._index = {name: index for index, name in enumerate(self._variables)}
-        names = dict.fromkeys(order or (name for diagram in diagrams for name in diagram.order))
-        self._order = [self._index[name] for name in names if name not in without]
-        self.program = Program(list(self._variables.values()))
-
-    def take(
-        self, diagram: Diagram, held: Mapping[str, int] = {}, values: Sequence[Exact] = ()
-    ) -> Wire:
-        states = [
-            self.program.state(int(held[name]))
-            if name in held
-            else Program.variable(self._index[name])
-            for name in diagram._variables
-        ]
-        return self.program.compose(diagram._frozen, states, values or diagram._values)
-
-    def finish(self, root: Wire) -> Diagram:
-        return Diagram(*self.program.build([root], self._order), self._variables)
+def _checked_states(mdd: Mdd, states: object) -> Mapping[str, int]:
+    if (named := _by_name(states)) is None:
+        raise ModelError(f"the states must map variables to states, not be {states!r}")
+    for name, state in named.items():
+        if name not in mdd.variables:
+            raise unknown("variable", name, mdd.variables)
+        whole(state, f'the state of "{name}"', 0, mdd.variables[name] - 1)
+    return named
 
 
-def tabulate(sizes: Sequence[int], entries: Sequence[Exact]) -> tuple[_native.Frozen, list[Exact]]:
-    """The diagram of a flat truth table, and its terminals' values."""
-    labels: dict[Exact, int] = {}
-    frozen = _native.tabulate(sizes, [labels.setdefault(e, len(labels)) for e in entries], memory())
-    values = list(labels)
-    return frozen, [values[label] for label in frozen.terminals]
-
-
-def _listed(items: Any, what: str) -> list[Any]:
+def _listed(items: Iterable[T], what: str) -> list[T]:
     if not isinstance(items, Iterable):
         raise ModelError(f"{what} must be a list, not {items!r}")
     return list(items)
 
 
-def _names(items: Any, what: str) -> list[str]:
+def _names(items: Iterable[str], what: str) -> list[str]:
     names = _listed(items, what)
     if not all(isinstance(name, str) for name in names):
         raise ModelError(f"{what} must be a list of names, not {names!r}")
     return names
 
 
-def _diagram(operand: Operand) -> Diagram:
-    return operand if isinstance(operand, Diagram) else Diagram.constant(operand)
+def _require_binary(symbol: str, *functions: Operand) -> None:
+    if not all(set(mdd_of(function).values) <= {0, 1} for function in functions):
+        raise ModelError(f"{symbol} needs a function whose values are 0 and 1")
 
 
 def _combine(op: int, left: Operand, right: Operand, negate: bool = False) -> Diagram:
-    operands = [_diagram(left), _diagram(right)]
+    operands = [mdd_of(left), mdd_of(right)]
     work = Workspace(operands)
-    return work.finish(work.program.gate(op, [work.take(one) for one in operands]) ^ negate)
+    return Diagram(work.finish(work.program.gate(op, [*map(work.take, operands)]) ^ negate))

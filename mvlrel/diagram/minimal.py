@@ -4,26 +4,31 @@ import heapq
 import itertools
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
-from mvlrel.diagram.diagram import Diagram
+from mvlrel.diagram.mdd import Mdd
 from mvlrel.diagram.nodes import Nodes
 from mvlrel.exact import Floats
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory, reserve
 
 # The (variable, state) pairs whose state is not 0.
-Vector = list[tuple[int, int]]
+Vector: TypeAlias = list[tuple[int, int]]
+# The same as a linked list, whose tail several vectors share.
+_Trail: TypeAlias = "tuple[tuple[int, int], _Trail] | None"
 
 
-class Minimal:
-    """With `reverse`, the maximal vectors, whose states then count down from the highest."""
+class MinimalSolutions:
+    """The least state vectors at which a diagram has a value.
 
-    def __init__(self, diagram: Diagram, value: int, reverse: bool, monotone: bool) -> None:
-        target = [*diagram._values, value].index(value)
-        frozen = _native.minimal_solutions(diagram._frozen, target, reverse, monotone, memory())
+    With `reverse` they are the greatest, and their states count down from the highest.
+    """
+
+    def __init__(self, diagram: Mdd, value: int, reverse: bool, monotone: bool) -> None:
+        target = [*diagram.values, value].index(value)
+        frozen = _native.minimal_solutions(diagram.frozen, target, reverse, monotone, memory())
         self.nodes, self._accepts = Nodes(frozen), frozen.terminals
 
     def _weighted_count(self, shift: int) -> int:
@@ -65,9 +70,9 @@ class Minimal:
 
         # Each entry is followed to its cheapest end at once, so ties never fan out.
         tickets = itertools.count(0, -1)
-        heap: list[tuple[float, int, int, int, float, Any]] = []
+        heap: list[tuple[float, int, int, int, float, _Trail]] = []
         if least[nodes.root, -1] < np.inf:
-            heap.append((least[nodes.root, -1], 0, nodes.root, width - 1, 0.0, ()))
+            heap.append((least[nodes.root, -1], 0, nodes.root, width - 1, 0.0, None))
         while heap:
             reserve(300 * len(heap))
             _, _, node, room, spent, trail = heapq.heappop(heap)
@@ -87,7 +92,7 @@ class Minimal:
             yield spent, sorted(_unrolled(trail))
 
 
-def _unrolled(trail: Any) -> Iterator[tuple[int, int]]:
+def _unrolled(trail: _Trail) -> Iterator[tuple[int, int]]:
     while trail:
         head, trail = trail
         yield head

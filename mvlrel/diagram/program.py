@@ -130,10 +130,10 @@ class Program:
         )  # fmt: skip
         return frozen, [self.numbers[label] for label in frozen.terminals]
 
-    def enclose(self, root: Wire, row: Floats) -> list[float]:
+    def bound_probability(self, root: Wire, row: Floats) -> list[float]:
         """The probabilities that the root is surely false, surely true, and left undecided."""
         try:
-            return _native.enclose(self.sizes, self._code, root, row, memory())
+            return _native.bound_probability(self.sizes, self._code, root, row, memory())
         except ValueError:
             raise ModelError(
                 "bounds cover logic and voting, but not sums, windows, tables or networks; `simulate` gives an estimate"

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from mvlrel.diagram.diagram import Diagram
+from mvlrel.diagram.mdd import Mdd
 from mvlrel.errors import notify
 from mvlrel.exact import Floats
 from mvlrel.kernel import _native
@@ -19,83 +18,71 @@ _LOST_DIGITS = (
 )
 
 
-class Conditioned(NamedTuple):
-    totals: Floats  # set, side
-    steps: Floats  # set, state: the rise from the state before
-    given: Floats  # set, side, state
+def expectation(mdd: Mdd, rows: Floats, weights: Floats, tolerance: float = 0) -> Floats:
+    """Return, for each row, the mean of a weight that each terminal carries.
 
-
-class Question(NamedTuple):
-    """A diagram with two weights on each terminal, which add up to a constant.
-
-    For availability they are "works" and "fails". Each side is summed on its own, so that the
-    smaller keeps its digits.
+    With a tolerance, it raises ValueError if a row does not hold distributions.
     """
-
-    diagram: Diagram
-    up: Floats
-    down: Floats
-
-    def expect(self, rows: Floats, side: Floats, tolerance: float = 0) -> Floats:
-        """With a tolerance, raises ValueError if a row does not hold distributions."""
-        out = np.empty(len(rows))
-        _native.expect(self.diagram._frozen, rows, side, out, memory(), thread_count(), tolerance)
-        return out
-
-    def condition(self, rows: Floats, hold: bool = True) -> Conditioned:
-        sets, states = rows.shape
-        result = Conditioned(
-            np.empty((sets, 2)), np.empty(rows.shape), np.empty((sets, 2, states * hold))
-        )
-        if _native.condition(
-            self.diagram._frozen, rows, self.up, self.down, *result, memory(), thread_count()
-        ):
-            notify(_LOST_DIGITS)
-        return result
-
-    def mixed_differences(self, row: Floats, gain: Floats) -> Floats:
-        """For each pair of variables in order, the mixed difference when both change by `gain`."""
-        pairs = math.comb(len(self.diagram._variables), 2)
-        reserve(8 * pairs)
-        out = np.empty(pairs)
-        if _native.mixed_differences(
-            self.diagram._frozen, row[None], gain, self.up, self.down, out, memory(), thread_count()
-        ):
-            notify(_LOST_DIGITS)
-        return out
-
-
-def is_nonzero(diagram: Diagram) -> Question:
-    up = np.array([value != 0 for value in diagram._values], float)
-    return Question(diagram, up, 1 - up)
-
-
-def distribute(diagram: Diagram, rows: Floats) -> Floats:
-    """For each set, the probability of each terminal."""
-    reserve(8 * len(rows) * len(diagram._values))
-    out = np.empty((len(rows), len(diagram._values)))
-    _native.distribute(diagram._frozen, rows, out, memory(), thread_count())
+    out = np.empty(len(rows))
+    _native.expect(mdd.frozen, rows, weights, out, memory(), thread_count(), tolerance)
     return out
 
 
-def expect_roots(diagram: Diagram, row: Floats, value: int) -> Floats:
-    """For each root, the probability of this value."""
-    out = np.empty(len(diagram._frozen.roots))
-    hits = np.array([own == value for own in diagram._values], float)
-    _native.expect(diagram._frozen, row[None], hits, out, memory(), 1, 0)
+def conditional_expectations(
+    mdd: Mdd, rows: Floats, up: Floats, down: Floats, steps_only: bool
+) -> tuple[Floats, Floats, Floats]:
+    """Return the means of two weights, the rise at each state, and the means given each state.
+
+    `up` and `down` add up to a constant. Each is summed on its own, so the smaller keeps its digits.
+    """
+    sets, states = rows.shape
+    totals, steps = np.empty((sets, 2)), np.empty(rows.shape)
+    given = np.empty((sets, 2, 0 if steps_only else states))
+    if _native.condition(
+        mdd.frozen, rows, up, down, totals, steps, given, memory(), thread_count()
+    ):
+        notify(_LOST_DIGITS)
+    return totals, steps, given
+
+
+def mixed_differences(mdd: Mdd, row: Floats, gain: Floats, up: Floats, down: Floats) -> Floats:
+    """Return, for each pair of variables in order, the mixed difference as both move by `gain`."""
+    pairs = math.comb(len(mdd.variables), 2)
+    reserve(8 * pairs)
+    out = np.empty(pairs)
+    if _native.mixed_differences(
+        mdd.frozen, row[None], gain, up, down, out, memory(), thread_count()
+    ):
+        notify(_LOST_DIGITS)
     return out
 
 
-def step_changes(diagram: Diagram, row: Floats) -> Floats:
-    """For each root and state, the probability that a step up into it changes the value."""
-    reserve(8 * len(diagram._frozen.roots) * len(row))
-    out = np.zeros((len(diagram._frozen.roots), len(row)))
-    _native.step_changes(diagram._frozen, row, out, memory())
+def terminal_probabilities(mdd: Mdd, rows: Floats) -> Floats:
+    """Return, for each row, the probability of each terminal."""
+    reserve(8 * len(rows) * len(mdd.values))
+    out = np.empty((len(rows), len(mdd.values)))
+    _native.distribute(mdd.frozen, rows, out, memory(), thread_count())
+    return out
+
+
+def root_probabilities(mdd: Mdd, row: Floats, value: int) -> Floats:
+    """Return, for each root, the probability of this value."""
+    out = np.empty(len(mdd.frozen.roots))
+    hits = np.array([level == value for level in mdd.values], float)
+    _native.expect(mdd.frozen, row[None], hits, out, memory(), 1, 0)
+    return out
+
+
+def step_changes(mdd: Mdd, row: Floats) -> Floats:
+    """Return, for each root and state, the probability that a step up into it changes the value."""
+    reserve(8 * len(mdd.frozen.roots) * len(row))
+    out = np.zeros((len(mdd.frozen.roots), len(row)))
+    _native.step_changes(mdd.frozen, row, out, memory())
     return out
 
 
 def batches(count: int, width: int) -> Iterator[slice]:
-    """Splits `count` rows of `width` numbers into runs of a few megabytes."""
+    """Split `count` rows of `width` numbers into runs of a few megabytes."""
     size = max(16, 2**20 // max(width, 1))
     for start in range(0, count, size):
         _native.report_progress(start, count)

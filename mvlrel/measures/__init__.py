@@ -1,1 +1,1 @@
-"""System to Table: a file for each family of measures."""
+"""Engine to Table: a folder for each family of measures."""

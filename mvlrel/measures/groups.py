@@ -3,24 +3,27 @@
 import itertools
 import math
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mvlrel.compiler.system import System
 from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import whole
 from mvlrel.model.checks import as_list
+from mvlrel.model.structure.expression import Expression
+from mvlrel.problem.problem import Problem
 
 Groups: TypeAlias = NDArray[np.int64]
+Members: TypeAlias = Iterable[Expression | str]
+Item = TypeVar("Item", bound=np.generic)
 MAX_GROUPS = 10_000_000
 MAX_ORDER = 20
 
 
-def groups_of(system: System, order: int, chosen: Iterable[Iterable[Any]] | None = None) -> Groups:
+def groups_of(problem: Problem, order: int, chosen: Iterable[Members] | None = None) -> Groups:
     """A row of component indices for each group: the chosen ones, or all of that size."""
-    layout, reported = system._layout, system._reported
+    layout, reported = problem.layout, problem.reported
     if chosen is not None:
         rows = [
             [layout.index(c) for c in ([g] if isinstance(g, str) else as_list(g, "a group"))]
@@ -34,16 +37,16 @@ def groups_of(system: System, order: int, chosen: Iterable[Iterable[Any]] | None
             )
         _check_size(len(rows[0]))
         return np.array(rows)
-    order = checked_order(system, order)
+    order = checked_order(problem, order)
     if order == 2:
         return pairs_of(reported)
     members = itertools.chain.from_iterable(itertools.combinations(reported.tolist(), order))
     return np.fromiter(members, np.int64).reshape(-1, order)
 
 
-def checked_order(system: System, order: int) -> int:
+def checked_order(problem: Problem, order: int) -> int:
     """The order, if all groups of that size can be listed."""
-    order, count = whole(order, "the order", 1), len(system._reported)
+    order, count = whole(order, "the order", 1), len(problem.reported)
     if order > count:
         raise ModelError(f"a group of {order} needs as many components, and the system has {count}")
     _check_size(order)
@@ -59,7 +62,7 @@ def _check_size(size: int) -> None:
         raise too_many("components in a group", MAX_ORDER, "lower `order=`")
 
 
-def pairs_of(items: NDArray[Any]) -> NDArray[Any]:
+def pairs_of(items: NDArray[Item]) -> NDArray[Item]:
     """A row for each pair. Copying slices is several times faster than indexing."""
     count = len(items)
     pairs, end = np.empty((count * (count - 1) // 2, 2), items.dtype), 0

@@ -8,6 +8,7 @@ MAX_CELLS = 50_000_000
 
 
 def listing_limit(limit: int, width: int = 1) -> int:
+    """Return the user's limit on rows of this many cells, if a table can hold them."""
     most = min(MAX_ROWS, MAX_CELLS // max(width, 1))
     if (rows := whole(limit, "the limit")) > most:
         raise too_many("listed rows", most, "lower `limit=`, or iterate in Python")

@@ -1,19 +1,24 @@
 """The ways for components to depend on one another: THERP chains and common causes."""
 
+import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from mvlrel.errors import ModelError, unknown
+from mvlrel.errors import ModelError, too_many, unknown
 from mvlrel.model.checks import TOLERANCE, as_list, probability
-from mvlrel.model.component import name_of
+from mvlrel.model.component import Component, Conditional, law_of, name_of
 from mvlrel.model.laws.formula import Formula, call, formula
+from mvlrel.model.laws.law import Law
 from mvlrel.model.laws.scenario import Scenario
+from mvlrel.model.ordering import resolving_order
+from mvlrel.model.structure.expression import Expression
 
+MAX_CAUSES = 4095
 THERP_LEVELS = {
     "zero": 0,
     "low": Fraction(1, 20),
@@ -30,7 +35,7 @@ CAUSE_MODELS: dict[str, Callable[[int], int]] = {
 }
 
 
-def _members(parts: Iterable[Any], what: str) -> tuple[str, ...]:
+def _members(parts: Iterable[Expression | str], what: str) -> tuple[str, ...]:
     names = tuple(map(name_of, as_list(parts, what)))
     if len(names) < 2 or len(set(names)) < len(names):
         raise ModelError(f"{what} must be two or more, each named once")
@@ -39,11 +44,31 @@ def _members(parts: Iterable[Any], what: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True, init=False)
 class Therp:
-    """A chain of actions, each depending on the one before (Swain and Guttmann, NUREG/CR-1278).
+    """A chain of human actions, each of which depends on the one before.
 
-    After a failure, an action of error probability p fails with d + (1 - d) p. `dependence` is d,
-    or "zero", "low", "moderate", "high" or "complete", or a list with one for each link. After a
-    success it fails with p, or with (1 - d) p if `credit_success`.
+    After a failure, an action whose error probability is p fails with d + (1 - d) p.
+
+    Parameters
+    ----------
+    actions
+        The events, or their names, in the order in which they are carried out.
+    dependence
+        The number d, or "zero", "low", "moderate", "high" or "complete", or a list with one for
+        each link.
+    credit_success
+        Whether an action that follows a success fails with (1 - d) p. By default it fails with p.
+
+    References
+    ----------
+    Swain and Guttmann, NUREG/CR-1278.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> notice, act = mv.event("notice", 0.25), mv.event("act", 0.5)
+    >>> tree = mv.fault_tree(notice & act, dependencies=[Therp([notice, act], "high")])
+    >>> mv.unavailability(mv.compile(tree))
+    0.1875
     """
 
     actions: tuple[str, ...]
@@ -51,7 +76,10 @@ class Therp:
     credit_success: bool
 
     def __init__(
-        self, actions: Iterable[Any], dependence: Any, credit_success: bool = False
+        self,
+        actions: Iterable[Expression | str],
+        dependence: object,
+        credit_success: bool = False,
     ) -> None:
         names = _members(actions, "the actions of a THERP chain")
         levels = (
@@ -77,9 +105,31 @@ class Therp:
 
 @dataclass(frozen=True, init=False)
 class CommonCause:
-    """Like members that can also fail together. Their own probability is the total, Q.
+    """A group of like components that can also fail together.
 
-    `model` is "beta" (one factor), "mgl" (for 2 to n members), or "alpha" or "phi" (for 1 to n).
+    Parameters
+    ----------
+    name
+        The group's name.
+    members
+        The components or events, or their names. Their own probability is the total, Q, which the
+        factors divide among the causes.
+    model
+        "beta", "mgl" (multiple Greek letters), "alpha" or "phi".
+    factors
+        One number for "beta", those for 2 to n members for "mgl", and otherwise those for 1 to n.
+
+    References
+    ----------
+    The Open-PSA Model Exchange Format.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = mv.event("a", 0.01), mv.event("b", 0.01)
+    >>> tree = mv.fault_tree(a & b, dependencies=[CommonCause("pumps", [a, b], "beta", 0.1)])
+    >>> round(mv.unavailability(mv.compile(tree)), 6)
+    0.001081
     """
 
     name: str
@@ -87,7 +137,13 @@ class CommonCause:
     model: str
     factors: tuple[Formula, ...]
 
-    def __init__(self, name: str, members: Iterable[Any], model: str, factors: Any) -> None:
+    def __init__(
+        self,
+        name: str,
+        members: Iterable[Expression | str],
+        model: str,
+        factors: object,
+    ) -> None:
         names = _members(members, f'the members of "{name}"')
         if not isinstance(model, str) or model not in CAUSE_MODELS:
             raise unknown("common-cause model", model, CAUSE_MODELS)
@@ -118,7 +174,7 @@ def check_factors(group: CommonCause, scenario: Scenario) -> None:
         raise ModelError(f'the phi factors of "{group.name}" add up to {worst:.12g}, not 1')
 
 
-def share_of_total(group: CommonCause, k: int) -> Formula | None:
+def _share_of_total(group: CommonCause, k: int) -> Formula | None:
     """Q_k / Q for one particular set of k members, or None where it is always 0."""
     n, factors, one = len(group.members), group.factors, formula(1)
     if group.model == "beta":
@@ -138,3 +194,86 @@ def share_of_total(group: CommonCause, k: int) -> Formula | None:
 
 
 Dependence: TypeAlias = Therp | CommonCause
+
+
+def shares_of_total(group: CommonCause) -> dict[int, Formula]:
+    """Return Q_k / Q for each number k of members that one cause can fail."""
+    sizes = range(1, len(group.members) + 1)
+    return {k: share for k in sizes if (share := _share_of_total(group, k))}
+
+
+def parents_in(
+    components: Sequence[Component], dependencies: Sequence[Dependence]
+) -> dict[str, Sequence[str]]:
+    """Return each dependent component with its parents, parents first, once all is checked."""
+    tables = [(c.name, law) for c in components if isinstance(law := law_of(c), Conditional)]
+    if not tables and not dependencies:
+        return {}
+    by_name = {component.name: component for component in components}
+    links: list[tuple[str, Sequence[str]]] = []
+    for name, table in tables:
+        _check_table(name, table, [_find(parent, by_name) for parent in table.parents])
+        links.append((name, table.parents))
+    for link in dependencies:
+        if isinstance(link, Therp):
+            _check_chain([_find(name, by_name) for name in link.actions])
+            links += [(name, [before]) for before, name in itertools.pairwise(link.actions)]
+        else:
+            _check_group(link, [_find(name, by_name) for name in link.members])
+            links += [(name, ()) for name in link.members]
+    parents: dict[str, Sequence[str]] = {}
+    for name, causes in links:
+        if name in parents:
+            raise ModelError(
+                f'"{name}" is made dependent twice; give it one table that covers both causes'
+            )
+        parents[name] = causes
+    return {name: parents[name] for name in resolving_order(parents, "the dependencies")}
+
+
+def _find(name: str, components: Mapping[str, Component]) -> Component:
+    if name not in components:
+        raise unknown("component", name, components)
+    return components[name]
+
+
+def _check_table(name: str, table: Conditional, parents: Sequence[Component]) -> None:
+    if len(table.rows) != (cases := math.prod(len(parent.values) for parent in parents)):
+        raise ModelError(
+            f'"{name}" needs {cases} rows, one for each case of {", ".join(table.parents)}, '
+            f"not {len(table.rows)}"
+        )
+
+
+def _check_chain(actions: Sequence[Component]) -> None:
+    for action in actions[1:]:
+        _check_event(action)
+    if len(actions[0].values) != 2:
+        raise ModelError(f'"{actions[0].name}" must have two states to be in a THERP chain')
+
+
+def _check_group(group: CommonCause, members: Sequence[Component]) -> None:
+    def source(member: Component) -> object:
+        law = law_of(member)
+        return law.fields if isinstance(law, Law) else member.probabilities
+
+    for member in members:
+        _check_event(member)
+        if source(member) != source(members[0]):
+            raise ModelError(
+                f'the members of "{group.name}" must be alike, but "{member.name}" and '
+                f'"{members[0].name}" differ'
+            )
+    if sum(math.comb(len(members), k) for k in shares_of_total(group)) > MAX_CAUSES:
+        remedy = "split the group, or use the beta model"
+        raise too_many(f'common-cause events in "{group.name}"', MAX_CAUSES, remedy)
+
+
+def _check_event(component: Component) -> None:
+    law = law_of(component)
+    is_chain = isinstance(law, Law) and "transitions" in law.fields
+    if len(component.values) != 2 or isinstance(law, Conditional) or is_chain:
+        raise ModelError(
+            f'"{component.name}" must have two states and a probability of its own to be in a '
+            "chain or a group"
+        )

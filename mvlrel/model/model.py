@@ -18,8 +18,7 @@ from mvlrel.model.component import (
     with_source,
 )
 from mvlrel.model.demand import Demand, DemandLike, as_demand
-from mvlrel.model.dependence import CommonCause, Dependence, Therp
-from mvlrel.model.expansion import Expansion, expand
+from mvlrel.model.dependence import CommonCause, Dependence, Therp, parents_in
 from mvlrel.model.laws.formula import (
     Formula,
     formula,
@@ -106,7 +105,6 @@ class Model(Displayed):
     time_unit: str | None
     performance_unit: str | None
     _law_numbers: Mapping[str, Formula]
-    _expansion: Expansion | None
     _origin: Origin
 
     def __init__(
@@ -140,7 +138,9 @@ class Model(Displayed):
             raise ModelError(
                 f'performance_unit must be text such as "MW", not {performance_unit!r}'
             )
-        is_dependent = links or any(isinstance(law, Conditional) for law in laws)
+        if links or any(isinstance(law, Conditional) for law in laws):
+            # Checked now, so that a reader can say where a faulty dependence stands.
+            parents_in(parts, links)
         self.__dict__.update(
             structure=root,
             components=parts,
@@ -153,7 +153,6 @@ class Model(Displayed):
             _law_numbers={},
             dependencies=links,
             _origin=Origin(),
-            _expansion=expand(parts, links) if is_dependent else None,
         )
         if time_unit:
             _check_dimensions(self)

@@ -2,17 +2,23 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mvlrel.errors import missing_extra, unknown
 from mvlrel.table import display, export
 from mvlrel.table.files import write_whole
 
+if TYPE_CHECKING:
+    import pandas
 
-def _column(cells: Any) -> NDArray[Any]:
+# A numpy array, or any iterable of cells.
+Cells: TypeAlias = Any
+
+
+def _column(cells: Cells) -> NDArray[Any]:
     if isinstance(cells, np.ndarray):
         return cells
     cells = list(cells)
@@ -28,6 +34,17 @@ def _column(cells: Any) -> NDArray[Any]:
 class Table:
     """The result of a measure: numpy columns by name, and a `summary` of the whole system.
 
+    Parameters
+    ----------
+    columns
+        The cells of each column.
+    summary
+        Values that belong to no row.
+    title, notes
+        What stands above the table, and the assumptions that stand below it.
+
+    Examples
+    --------
     >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
     >>> table["birnbaum"]
     array([0.25, 0.5 ])
@@ -37,14 +54,14 @@ class Table:
 
     def __init__(
         self,
-        columns: Mapping[str, Any] | None = None,
-        summary: Mapping[str, Any] | None = None,
+        columns: Mapping[str, Cells] | None = None,
+        summary: Mapping[str, object] | None = None,
         *,
         title: str = "",
         notes: Sequence[str] = (),
     ) -> None:
         self.columns = {name: _column(cells) for name, cells in (columns or {}).items()}
-        self.summary = {
+        self.summary: dict[str, Any] = {
             key: value.item() if isinstance(value, np.generic) else value
             for key, value in (summary or {}).items()
         }
@@ -64,15 +81,43 @@ class Table:
 
     @property
     def rows(self) -> list[dict[str, Any]]:
+        """Each row as a dictionary."""
         return list(self)
 
-    def take(self, rows: Any) -> "Table":
-        """The rows that a slice, a mask or a list of indices picks."""
-        columns = {name: column[rows] for name, column in self.columns.items()}
+    def take(self, rows: slice | ArrayLike) -> "Table":
+        """Return a table of some of the rows.
+
+        Parameters
+        ----------
+        rows
+            A slice, a mask or a list of indices.
+
+        Examples
+        --------
+        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> table.take(table["birnbaum"] > 0.3).rows
+        [{'component': 'valve', 'birnbaum': 0.5}]
+        """
+        picked: Any = rows
+        columns = {name: column[picked] for name, column in self.columns.items()}
         return Table(columns, self.summary, title=self.title, notes=self.notes)
 
     def sort(self, column: str, *, descending: bool = True) -> "Table":
-        """Sorted by one column. Equal rows keep their order, and undefined ones come last."""
+        """Return the table sorted. Equal rows keep their order, and undefined ones come last.
+
+        Parameters
+        ----------
+        column
+            The column to sort by.
+        descending
+            Whether the largest comes first.
+
+        Examples
+        --------
+        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> table.sort("birnbaum")["component"].tolist()
+        ['valve', 'pump']
+        """
         keys = self[column]
         if keys.dtype.kind in "if":
             return self.take(np.argsort(-keys if descending else keys, kind="stable"))
@@ -81,16 +126,48 @@ class Table:
         )
 
     def to_csv(self, path: str | PathLike[str] | None = None) -> str:
-        """The rows as CSV, or the summary if there are no columns; also written to `path`."""
+        """Return the rows as CSV, or the summary if there are no columns.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Examples
+        --------
+        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> table.to_csv().splitlines()
+        ['component,birnbaum', 'pump,0.25', 'valve,0.5']
+        """
         table = self if self.columns else Table({k: [v] for k, v in self.summary.items()})
         return self._deliver(export.to_csv(table.columns), path)
 
     def to_json(self, path: str | PathLike[str] | None = None) -> str:
-        """The summary, every row and the notes, at full precision; also written to `path`."""
+        """Return the summary, every row and the notes as JSON, at full precision.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Examples
+        --------
+        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> import json
+        >>> json.loads(table.to_json())["rows"][0]
+        {'component': 'pump', 'birnbaum': 0.25}
+        """
         return self._deliver(export.to_json(self.summary, self.columns, self.notes), path)
 
-    def to_pandas(self) -> Any:
-        """A DataFrame, with the summary in its `attrs`."""
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Return a DataFrame, with the summary in its `attrs`.
+
+        Examples
+        --------
+        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> table.to_pandas().shape
+        (2, 2)
+        """
         try:
             import pandas
         except ImportError:
@@ -105,24 +182,40 @@ class Table:
         return frame
 
     def to_text(self, rows: int | None = 40) -> str:
-        """The table as a terminal shows it, cut short after `rows` rows."""
-        return display.to_text(self._shown(rows))
+        """Return the table as a terminal shows it.
+
+        Parameters
+        ----------
+        rows
+            The most rows to show, or None for all.
+
+        Examples
+        --------
+        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> print(table.to_text())
+        component  birnbaum
+        ---------  --------
+        pump           0.25
+        valve           0.5
+        """
+        return display.to_text(shown(self, rows))
 
     def __repr__(self) -> str:
         return self.to_text()
 
     def _repr_html_(self) -> str:
-        return display.to_html(self._shown(40))
-
-    def _shown(self, rows: int | None) -> display.Shown:
-        head = self.take(slice(rows))
-        notes = list(self.notes)
-        if len(head) < len(self):
-            notes.append(f"The first {len(head):,} of {len(self):,} rows; CSV and JSON have all.")
-        return display.show(self.title, self.summary, list(self.columns), head.rows, notes)
+        return display.to_html(shown(self, 40))
 
     @staticmethod
     def _deliver(text: str, path: str | PathLike[str] | None) -> str:
         if path is not None:
             write_whole(path, text.encode())
         return text
+
+
+def shown(table: Table, rows: int | None) -> display.Shown:
+    """Return the table as text for people, cut short after this many rows."""
+    head, notes = table.take(slice(rows)), list(table.notes)
+    if len(head) < len(table):
+        notes.append(f"The first {len(head):,} of {len(table):,} rows; CSV and JSON have all.")
+    return display.show(table.title, table.summary, list(table.columns), head.rows, notes)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mvlrel.diagram.diagram import Diagram
+from mvlrel.diagram.mdd import Mdd
 from mvlrel.exact import Exact, Floats, plain
 from mvlrel.table.display import cell
 from mvlrel.views.drawing import ACCENT, MUTED, Drawing, new_drawing, text, wrapped
@@ -29,12 +29,12 @@ def states_label(states: Sequence[int], names: Sequence[str] | None) -> str:
     return ", ".join(parts[:6]) + ", \u2026" * (len(parts) > 6)
 
 
-def _rows_shown(diagram: Diagram, depth: int | None) -> tuple[list[int], int]:
-    levels = [level for level, rows in enumerate(diagram._nodes.children) if len(rows)]
+def _rows_shown(diagram: Mdd, depth: int | None) -> tuple[list[int], int]:
+    levels = [level for level, rows in enumerate(diagram.nodes.children) if len(rows)]
     most_nodes, most_rows, most_crossed = READABLE if depth is None else MOST
     nodes = edges = crossed = 0
     for count, level in enumerate(levels):
-        rows = diagram._nodes.children[level]
+        rows = diagram.nodes.children[level]
         nodes += len(rows)
         if nodes > most_nodes or count == min(most_rows, depth or most_rows):
             return levels[:count], len(levels)
@@ -47,7 +47,7 @@ def _rows_shown(diagram: Diagram, depth: int | None) -> tuple[list[int], int]:
 
 
 def decision_diagram(
-    diagram: Diagram,
+    diagram: Mdd,
     shading: Shading,
     *,
     title: str,
@@ -57,7 +57,7 @@ def decision_diagram(
     path: Sequence[int] | None,
     depth: int | None,
 ) -> Drawing:
-    nodes, order = diagram._nodes, diagram.order
+    nodes, order = diagram.nodes, diagram.order
     shown, used = _rows_shown(diagram, depth)
     lowest = nodes.ids(shown[-1]).start if shown else nodes.size
     lit = [] if path is None else nodes.path(path)
@@ -68,7 +68,7 @@ def decision_diagram(
         for child in np.unique(nodes.children[level]).tolist()
         if child < lowest
     } or {nodes.root}
-    ranked = sorted((end for end in ends if end < nodes.terminals), key=diagram._values.__getitem__)
+    ranked = sorted((end for end in ends if end < nodes.terminals), key=diagram.values.__getitem__)
     # Neighbouring levels share a box where there are too many to read.
     boxes = (
         [own.tolist() for own in np.array_split(ranked, min(len(ranked), MAX_TERMINALS))]
@@ -104,9 +104,7 @@ def decision_diagram(
                     reach[node] * chances[name][state] if chances else 0
                 )
             for target, states in targets.items():
-                look = (
-                    {"style": "dashed"} if states == [0] and diagram._variables[name] == 2 else {}
-                )
+                look = {"style": "dashed"} if states == [0] and diagram.variables[name] == 2 else {}
                 if chances:
                     look = {
                         "penwidth": f"{0.4 + 5 * (reach[node] * chances[name][states].sum()) ** 0.75:.2f}",
@@ -118,12 +116,12 @@ def decision_diagram(
                 margin = "\u00a0" * round(0.6 + float(look.get("penwidth", 1)) / 2.5)
                 label = text(states_label(states, state_names.get(name)))
                 drawing.edge(f"n{node}", target, margin + label + margin, arrowhead="none", **look)
-    levels = sorted(diagram._values)
+    levels = sorted(diagram.values)
     with drawing.subgraph() as row:
         row.attr(rank="sink")
         row.node("r", "", shape="plaintext", group="names")
         for index, own in enumerate(boxes):
-            first, last = (diagram._values[own[end]] for end in (0, -1))
+            first, last = (diagram.values[own[end]] for end in (0, -1))
             label = cell(plain(first)) + f" to {cell(plain(last))}" * (first != last)
             share = levels.index(first) / (len(levels) - 1) if len(levels) > 1 else float(first > 0)
             look = {"color": ACCENT, "penwidth": "2.2"} if lit and lit[-1] in own else {}
@@ -150,7 +148,7 @@ def decision_diagram(
             )
     for upper, lower in itertools.pairwise([*(f"r{level}" for level in shown), "r"]):
         drawing.edge(upper, lower, style="invis", weight="100")
-    notes = [f"The top {len(shown)} of {used:,} rows are shown; --depth changes that."] * (
+    notes = [f"The top {len(shown)} of {used:,} rows are shown; `depth=` changes that."] * (
         len(shown) < used
     )
     notes += [

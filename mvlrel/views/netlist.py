@@ -110,7 +110,7 @@ def netlist(
             at[own][0], at[own][1], sizes[own], wrapped(name, 24, 1), **look, **shading.tag(name)
         )
     notes = [
-        f"The logic behind {len(folded)} dashed signals is folded; --depth or --top SIGNAL opens it."
+        f"The logic behind {len(folded)} dashed signals is folded; `depth=` or `top=` opens it."
     ] * bool(folded)
     notes += [f"The first {len(shown)} of {len(outputs):,} outputs are shown."] * (
         len(shown) < len(outputs)

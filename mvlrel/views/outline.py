@@ -116,5 +116,5 @@ def outline(root: Expression, depth: int | None, most: int, repeat: bool) -> tup
             leaves += len(part.parts) - 1
             queue += [(one, level + 1) for one in part.parts]
     return top, [
-        f"{folded:,} parts are folded, and drawn dashed; --depth or --top NAME opens them."
+        f"{folded:,} parts are folded, and drawn dashed; `depth=` or `top=` opens them."
     ] * (folded > 0)

@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from mvlrel.compiler.compile import prepare
 from mvlrel.formats.text import read_bytes
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuits.circuit import Circuit
+from mvlrel.system.compile import Compilable
+from mvlrel.system.system import System
 from mvlrel.table import Table
 from mvlrel.table.display import cell
 from mvlrel.table.files import write_whole
+from mvlrel.table.table import shown
 from mvlrel.views import sections
 from mvlrel.views.drawing import Drawing
 
@@ -25,10 +27,10 @@ _NAMING = ("component", "components", "gate")
 
 
 def report(
-    source: Any,
+    source: System | Compilable | Circuit | MarkovChain,
     path: str | PathLike[str] | None = None,
     *,
-    time: float | None = None,
+    time: float | str | None = None,
     files: Iterable[str | PathLike[str]] = (),
     notices: Iterable[str] = (),
 ) -> str:
@@ -38,14 +40,7 @@ def report(
     """
     import jinja2
 
-    if isinstance(source, MarkovChain):
-        contents = sections.of_chain(source, time)
-    else:
-        contents = (
-            sections.of_circuit(source)
-            if isinstance(source, Circuit)
-            else sections.of_system(prepare(source).at(time))
-        )
+    contents = sections.contents_of(source, time)
     indices = {name: index for index, name in enumerate(contents.names)}
     said: set[str] = set()
     for _, body in contents.sections:
@@ -86,7 +81,7 @@ def _section(body: Drawing | Table | str, indices: Mapping[str, int]) -> dict[st
                 r'<title>[^<]*</title>|<!--.*?-->|(?<=<g) id="[^"]*"', "", svg[svg.index("<svg") :]
             )
         }
-    shown, records = body._shown(MAX_ROWS), body.take(slice(MAX_ROWS)).rows
+    text_table, records = shown(body, MAX_ROWS), body.take(slice(MAX_ROWS)).rows
     floats = [name for name, column in body.columns.items() if column.dtype == float]
     barred = next((name for name in floats if name != "performance"), None)
     reach = np.nan_to_num(abs(body[barred]), posinf=0).max(initial=0) if barred else 0
@@ -105,18 +100,20 @@ def _section(body: Drawing | Table | str, indices: Mapping[str, int]) -> dict[st
         }
 
     return {
-        "summary": [(key.replace("_", " "), text) for key, text in shown.summary],
-        "headers": list(zip(shown.headers, shown.numeric, strict=True)) if records else [],
+        "summary": [(key.replace("_", " "), text) for key, text in text_table.summary],
+        "headers": list(zip(text_table.headers, text_table.numeric, strict=True))
+        if records
+        else [],
         "rows": [
             [
                 entry(name, value, text)
                 for (name, value), text in zip(record.items(), texts, strict=True)
             ]
-            for record, texts in zip(records, shown.rows, strict=True)
+            for record, texts in zip(records, text_table.rows, strict=True)
         ],
-        "notes": [note.replace("--limit", "`mvlrel cuts --limit`") for note in shown.notes],
+        "notes": text_table.notes,
         "meanings": [
-            (name, _meaning(name, body)) for name in shown.headers if name in sections.MEANINGS
+            (name, _meaning(name, body)) for name in text_table.headers if name in sections.MEANINGS
         ],
     }
 

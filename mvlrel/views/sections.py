@@ -3,24 +3,26 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import singledispatch
 from typing import Any
 
-from mvlrel.compiler.system import System
 from mvlrel.errors import LimitError, ModelError
 from mvlrel.kernel.limits import limits, memory
-from mvlrel.measures.circuits import gate_criticality, output_probabilities
-from mvlrel.measures.conditionals import analyze
-from mvlrel.measures.cuts import cuts
-from mvlrel.measures.dynamic import dri
-from mvlrel.measures.importance import MEASURES, importance
-from mvlrel.measures.joint import joint_importance
-from mvlrel.measures.performance import distribution
-from mvlrel.measures.rates import availability_importance, state_probabilities
-from mvlrel.measures.tagged import group_importance
+from mvlrel.measures.circuits.outputs import gate_criticality, output_probabilities
+from mvlrel.measures.importance.catalogue import MEASURES
+from mvlrel.measures.importance.joint import joint_importance
+from mvlrel.measures.importance.single import importance
+from mvlrel.measures.importance.tagged import group_importance
+from mvlrel.measures.logic.cuts import cuts
+from mvlrel.measures.logic.dri import dri
+from mvlrel.measures.overview import analyze
+from mvlrel.measures.performance.distribution import distribution
+from mvlrel.measures.time.rates import availability_importance, state_probabilities
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuits.circuit import Circuit, logic_of
-from mvlrel.model.model import origin_of
 from mvlrel.model.structure.monotony import is_plainly_monotone
+from mvlrel.system.compile import prepare
+from mvlrel.system.system import System
 from mvlrel.table import Table
 from mvlrel.table.display import cell, cells
 from mvlrel.views.draw import draw
@@ -88,12 +90,16 @@ def _availability(summary: dict[str, Any]) -> str:
     )
 
 
-def of_system(system: System) -> Contents:
-    overview, model = analyze(system), system.model
+@singledispatch
+def contents_of(source: object, time: float | str | None) -> Contents:
+    """Return what the report says about a system, a circuit or a chain."""
+    study = prepare(source).at(time)
+    system, problem = System(study), study.problem
+    overview, model = analyze(system), study.model
     contents = Contents(
-        model.name, system._layout.names.tolist(), [_availability(overview.summary)]
+        model.name, problem.layout.names.tolist(), [_availability(overview.summary)]
     )
-    count, nodes = len(system._reported), overview.summary["nodes"]
+    count, nodes = len(problem.reported), overview.summary["nodes"]
     if len(overview):
         best = overview.take(slice(1)).rows[0]
         tied = (
@@ -109,15 +115,15 @@ def of_system(system: System) -> Contents:
     contents.sections.append(("Summary", Table(summary=overview.summary, notes=overview.notes)))
     contents.add("Structure", lambda: draw(system, "structure", color_by="birnbaum"))
     contents.add(
-        "Decision diagram", lambda: draw(system), not system._inner or nodes < 100_000, "draw"
+        "Decision diagram", lambda: draw(system), problem.is_independent or nodes < 100_000, "draw"
     )
-    is_binary = model.structure.is_binary
-    measures = _RISK if system._layout.sizes.max(initial=0) <= 2 else [*_RISK[:3], "sad", "mad"]
+    is_binary = problem.structure.is_binary
+    measures = _RISK if problem.layout.sizes.max(initial=0) <= 2 else [*_RISK[:3], "sad", "mad"]
     contents.add("Importance", lambda: importance(system, measures).sort("birnbaum"))
     if any(part.tags for part in system.components):
         contents.add("Tagged groups", lambda: group_importance(system))
     if count > 1:
-        affordable = count <= (25 if system._inner else 1500) and count * nodes < 2e8
+        affordable = count <= (1500 if problem.is_independent else 25) and count * nodes < 2e8
         if pairs := contents.add(
             "Strongest pairs", lambda: joint_importance(system, strongest=50), affordable, "joint"
         ):
@@ -133,13 +139,13 @@ def of_system(system: System) -> Contents:
             )
     if not is_binary:
         contents.add("Performance", lambda: distribution(system), nodes < 100_000, "distribution")
-    if not origin_of(model).random_inputs:
+    if not problem.unreported:
         # Cuts of a structure that can fall need its monotone closure, which is far larger.
-        most = 300_000 if is_plainly_monotone(model.structure) else 50_000
+        most = 300_000 if is_plainly_monotone(problem.structure) else 50_000
         contents.add(
             "Minimal cuts",
             lambda: cuts(system).to_table(50),
-            nodes < most and not (system._inner and count > 40),
+            nodes < most and (problem.is_independent or count <= 40),
             "cuts",
         )
     contents.add(
@@ -151,7 +157,8 @@ def of_system(system: System) -> Contents:
     return contents
 
 
-def of_circuit(circuit: Circuit) -> Contents:
+@contents_of.register
+def _(circuit: Circuit, time: float | str | None) -> Contents:
     outputs = output_probabilities(circuit)
     size = f"The circuit has {len(circuit.inputs):,} inputs, {len(logic_of(circuit).gates):,} gates and {len(circuit.outputs):,} outputs."
     contents = Contents(circuit.name, list(logic_of(circuit).gates), [size])
@@ -162,7 +169,7 @@ def of_circuit(circuit: Circuit) -> Contents:
         "Gates",
         lambda: gate_criticality(circuit).sort("observability"),
         affordable,
-        "circuit --gates",
+        "circuit",
     ):
         most, least = gates.rows[0], gates.rows[-1]
         redundant = len(gates.summary["redundant_faults"])
@@ -176,7 +183,8 @@ def of_circuit(circuit: Circuit) -> Contents:
     return contents
 
 
-def of_chain(chain: MarkovChain, time: float | None) -> Contents:
+@contents_of.register
+def _(chain: MarkovChain, time: float | str | None) -> Contents:
     first = availability_importance(chain, time=time)
     contents = Contents(chain.name, [], [_availability(first.summary)])
     if math.isfinite(first.summary["mttf"]):

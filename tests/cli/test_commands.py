@@ -86,7 +86,7 @@ def test_infinite_and_undefined_in_json(run, write):
         ("analyse cooling.toml", 2, 'did you mean "analyze"'),
         ("cooling.toml", 2, "mvlrel analyze cooling.toml"),
         ("analyze cooling.toml --demnad 3", 2, 'did you mean "--demand"'),
-        ("analyze cooling.toml --limit 3", 2, "but of derivative, cuts, paths"),
+        ("analyze cooling.toml --limit 3", 2, "but of cuts, paths, derivative"),
         ("analyze cooling.toml -o out.xlsx", 2, "cannot be written as xlsx"),
         ("analyze cooling.toml -o x --plot x", 2, "the same file"),
         ("report cooling.toml -o report.pdf", 2, "HTML page"),

@@ -168,7 +168,9 @@ class Counting(ThreadPoolExecutor):
 def test_a_system_is_sent_to_each_worker_once(estimate, samples, workers, monkeypatch):
     part = mv.Component("p", unavailability="beta(2, 9)", label="the one label")
     system = mv.compile(part & A)
-    monkeypatch.setattr("mvlrel.compiler.system.build", lambda *_: pytest.fail("built again"))
+    monkeypatch.setattr(
+        "mvlrel.engines.ordered.diagrams.build", lambda *_: pytest.fail("built again")
+    )
     with Counting(workers) as pool:
         table = estimate(system, samples, executor=pool)
     assert pool.sent == workers

@@ -1,0 +1,78 @@
+"""The commands about the structure function itself."""
+
+import mvlrel as mv
+from mvlrel.cli import options as o
+from mvlrel.cli.command import command
+from mvlrel.cli.request import Request
+from mvlrel.table import Table
+
+
+def derivative_asked(request: Request) -> "mv.Diagram":
+    """Return the derivative that --change and --system describe."""
+    changes = {name: tuple(change.split(":")) for name, change in request.change}
+    change = request.options.system
+    return mv.derivative(
+        request.source.system, changes, tuple(change.split(":")) if ":" in change else change
+    )
+
+
+@command(
+    "where a change of some components changes the system", "two_of_three.toml --change x1=0:2 --system 0:1",
+    o.CHANGE, o.SYSTEM_CHANGE, o.limit(100),
+)  # fmt: skip
+def derivative(request: Request) -> Table:
+    from mvlrel.measures.logic.derivatives import solutions_table
+
+    return solutions_table(request.source.system, derivative_asked(request), request.limit)
+
+
+@command(
+    "dynamic reliability indices", "bridge.toml --order 2 --from 2,1",
+    o.order(1),
+    o.option("--from", "STATES", "the states that the members fail from (default: 1)", o.names, default=[1], dest="start"),
+    o.option("--whole-space", None, "count rho_1 and rho_0 over all state vectors"),
+    plot="plot_dri",
+)  # fmt: skip
+def dri(request: Request) -> Table:
+    return mv.dri(
+        request.source.system,
+        request.order,
+        from_states=request.start,
+        whole_space=request.whole_space,
+    )
+
+
+_SETS = (
+    o.limit(100),
+    o.option("--max-order", "N", "only sets of at most this many components", o.count),
+    o.option("--cutoff", "P", "list only sets at least this likely", float, default=0.0),
+    o.option(
+        "--by",
+        "probability|order",
+        "list the likeliest first (the default), or the smallest",
+        default="probability",
+    ),
+)
+
+
+@command(
+    "minimal cut vectors, or a fault tree's minimal cut sets",
+    "three_trains.toml --max-order 2",
+    *_SETS,
+)
+def cuts(request: Request) -> Table:
+    return mv.cuts(
+        request.source.system, max_order=request.max_order, cutoff=request.cutoff
+    ).to_table(request.limit, request.by)
+
+
+@command("minimal path vectors", "arpa.toml --limit 10", *_SETS)
+def paths(request: Request) -> Table:
+    return mv.paths(
+        request.source.system, max_order=request.max_order, cutoff=request.cutoff
+    ).to_table(request.limit, request.by)
+
+
+@command("whether the structure is monotone and every component relevant", "bridge.toml")
+def coherence(request: Request) -> Table:
+    return mv.coherence(request.source.system)

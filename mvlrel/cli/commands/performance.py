@@ -1,0 +1,34 @@
+"""The commands about the system as a whole."""
+
+import mvlrel as mv
+from mvlrel.cli import options as o
+from mvlrel.cli.command import command
+from mvlrel.cli.request import Request
+from mvlrel.errors import ModelError
+from mvlrel.table import Table
+
+
+@command(
+    "the availability, and the components that matter most", "cooling.toml --demand 100",
+    o.option("--bounds", None, "give guaranteed bounds, for a model whose diagram does not fit"),
+    plot="plot_importance",
+)  # fmt: skip
+def analyze(request: Request) -> Table:
+    return mv.diagram_bounds(request.source.system) if request.bounds else request.source.overview()
+
+
+@command("the probability of each level of performance", "cooling.toml", plot="plot_distribution")
+def distribution(request: Request) -> Table:
+    return mv.distribution(request.source.system)
+
+
+@command(
+    "the availability with some states ruled out", 'cooling.toml --where "pump_a>=50" --where "valve>0"',
+    o.repeated("--where", "CONDITION", "a condition on one component's value, which for a fault tree's event is 0 when it occurs", str),
+)  # fmt: skip
+def restrict(request: Request) -> Table:
+    if not request.where:
+        raise ModelError('give a condition, as in --where "pump>=1"')
+    from mvlrel.measures.performance.restriction import restriction_summary
+
+    return restriction_summary(mv.restrict(request.source.system, *request.where))

@@ -1,0 +1,170 @@
+"""What a command works on. Each kind of file answers here, so that no command tests which it has."""
+
+from argparse import Namespace
+from functools import cached_property, singledispatch
+from pathlib import Path
+
+import mvlrel as mv
+from mvlrel.cli.options import names, numbers, refuse
+from mvlrel.errors import ModelError
+from mvlrel.formats.files import TABLES, ending
+from mvlrel.model.chain import MarkovChain
+from mvlrel.model.circuits.circuit import Circuit
+from mvlrel.model.demand import DemandLike
+from mvlrel.model.model import Model, origin_of, with_settings
+from mvlrel.system.compile import as_model, prepare
+from mvlrel.system.system import System
+from mvlrel.table import Table
+
+_FAULTS = ("gate_error", "stuck_at")
+_NETLIST_ONLY = (*_FAULTS, "faulty", "outputs", "topological", "input")
+_COMPONENTS_ONLY = ("demand", "variable_order")
+
+
+class Source:
+    """A model with components. The other kinds replace what they answer differently.
+
+    Attributes
+    ----------
+    value
+        What the library's functions take: a system that has built nothing yet, a circuit or a chain.
+    """
+
+    def __init__(self, value: System | Circuit | MarkovChain, options: Namespace) -> None:
+        self.value, self.options = value, options
+
+    @cached_property
+    def system(self) -> System:
+        """For the commands about components."""
+        return System(prepare(self.value))
+
+    @property
+    def with_laws(self) -> System | MarkovChain:
+        """For the commands about time and rates."""
+        return self.system
+
+    @property
+    def circuit(self) -> Circuit:
+        """For the commands about signals."""
+        message = "this is not a netlist; `mvlrel analyze` takes any model"
+        raise ModelError(message, self.options.files[0])
+
+    @property
+    def chain(self) -> MarkovChain:
+        """For the commands about a chain's states."""
+        raise ModelError(
+            "--states applies only to a chain; `conditionals` lists the components' states"
+        )
+
+    @property
+    def with_logic(self) -> System | Circuit:
+        """For the commands that take a netlist as it is."""
+        return self.system
+
+    def overview(self) -> Table:
+        """Return what `mvlrel analyze` prints."""
+        return mv.analyze(self.system)
+
+
+class _CircuitSource(Source):
+    value: Circuit
+
+    @cached_property
+    def system(self) -> System:
+        outputs = self.value.outputs
+        return System(prepare(self.value.output(*outputs) if len(outputs) == 1 else self.value))
+
+    @property
+    def circuit(self) -> Circuit:
+        return self.value
+
+    @property
+    def with_logic(self) -> Circuit:
+        return self.value
+
+    def overview(self) -> Table:
+        return mv.output_probabilities(self.value)
+
+
+class _ChainSource(Source):
+    value: MarkovChain
+
+    @property
+    def with_laws(self) -> MarkovChain:
+        return self.value
+
+    @property
+    def chain(self) -> MarkovChain:
+        return self.value
+
+    def overview(self) -> Table:
+        return mv.availability_importance(self.value, time=self.options.time)
+
+
+@singledispatch
+def source_of(loaded: object, options: Namespace) -> Source:
+    """Return what a file holds with the options applied, and refuse those that do not suit it."""
+    refuse(options, _NETLIST_ONLY, "applies only to a netlist")
+    return _with_components(as_model(loaded), options)
+
+
+@source_of.register
+def _(loaded: MarkovChain, options: Namespace) -> Source:
+    refuse(options, _NETLIST_ONLY, "applies only to a netlist")
+    refuse(options, _COMPONENTS_ONLY, "applies only to a model with components")
+    return _ChainSource(loaded.with_parameters(dict(options.set)), options)
+
+
+@source_of.register
+def _(loaded: Circuit, options: Namespace) -> Source:
+    circuit = _with_inputs(loaded, options)
+    if options.gate_error is not None:
+        refuse(options, ["stuck_at"], "and --gate-error are two models of a fault; choose one")
+    if any(getattr(options, key) is not None for key in _FAULTS):
+        model = circuit.unreliable(
+            options.gate_error,
+            stuck_at=options.stuck_at,
+            gates=options.faulty,
+            outputs=options.outputs,
+            topological=options.topological,
+        )
+        return _with_components(model, options)
+    refuse(options, ["faulty", "outputs", "topological"], "needs --gate-error or --stuck-at")
+    refuse(options, _COMPONENTS_ONLY, "applies only to a model with components")
+    refuse(options, ["set", "time"], "does not apply to a netlist")
+    return _CircuitSource(circuit, options)
+
+
+def _with_components(model: Model, options: Namespace) -> Source:
+    if origin_of(model).top_event is not None and options.demand != "1":
+        refuse(options, ["demand"], "does not apply to a fault tree")
+    model = with_settings(model, _demand(options.demand, model), options.time, dict(options.set))
+    return Source(System(prepare(model, options.variable_order)), options)
+
+
+def _with_inputs(circuit: Circuit, options: Namespace) -> Circuit:
+    for name, text in options.input:
+        try:
+            chances = numbers(text) if "," in text else float(text)
+        except ValueError:
+            raise ModelError(f'--input needs probabilities, not "{text}"') from None
+        circuit = circuit.with_inputs(
+            dict.fromkeys(circuit.inputs if name == "*" else [name], chances)
+        )
+    return circuit
+
+
+def _demand(text: str | None, model: Model) -> DemandLike:
+    if text is not None and ending(text.partition("#")[0]) in TABLES:
+        from mvlrel.formats.tables import read_demand, table_named
+
+        return read_demand(table_named(text, Path()), model.performance_unit)
+    if text is None or not {",", ":"} & set(text):
+        return text
+    if not all(":" in part for part in names(text)):
+        raise ModelError(
+            f'the demand "{text}" is ambiguous; write one number without commas, or '
+            "LEVEL:DURATION,LEVEL:DURATION"
+        )
+    levels, durations = zip(*(part.split(":", 1) for part in names(text)), strict=True)
+    return {"levels": levels, "durations": durations}

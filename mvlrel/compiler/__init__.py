@@ -1,1 +1,0 @@
-"""Model to System: which diagram answers a question, and how it is built."""

@@ -1,0 +1,221 @@
+"""The engine built on the dd package. Nothing here touches the kernel or its lowering."""
+
+import itertools
+import operator
+import sys
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mvlrel.engines.ordered.diagrams import Diagrams
+from mvlrel.engines.protocol import Engine
+from mvlrel.errors import ModelError, too_many
+from mvlrel.exact import Exact, Floats
+from mvlrel.kernel.limits import memory, refuse_memory, reserve
+from mvlrel.model.component import Component, exact_values
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.language import COMPARISONS
+from mvlrel.model.structure.node import walk
+from mvlrel.model.structure.values import Values
+from mvlrel.problem.outcome import Outcome
+from mvlrel.problem.problem import Problem
+
+# dd ships no types, and its two backends have a class each for functions and for managers.
+Bdd: TypeAlias = Any
+# A function as the condition for each of its values.
+Cases: TypeAlias = dict[Exact, Bdd]
+_FOLDED: dict[str, Callable[[Exact, Exact], Exact]] = {
+    "min": min, "max": max, "sum": operator.add, "product": operator.mul, "xor": operator.xor,
+    **COMPARISONS,
+}  # fmt: skip
+
+
+def _new_manager() -> Bdd:
+    try:
+        from dd.cudd import BDD
+    except ImportError:
+        from dd import autoref
+
+        return autoref.BDD()
+    manager = BDD()
+    manager.configure(max_memory=memory())
+    return manager
+
+
+class DdEngine(Engine):
+    """The structure compiled again as binary diagrams, to check the other engines against."""
+
+    name = "dd"
+
+    def __init__(self, problem: Problem, outcome: Outcome, diagrams: Diagrams) -> None:
+        super().__init__(problem, outcome, diagrams)
+        self._encoding = _Encoding(problem, outcome.function)
+        self._cases = self._encoding.of(outcome.event.function)
+
+    @property
+    def backend(self) -> str:
+        """The module of dd that does the work."""
+        return type(self._encoding.bdd).__module__
+
+    def probability(self, rows: Floats, success: bool = True) -> Floats:
+        weights = self.outcome.event.weights(list(self._cases))[0 if success else 1]
+        terms = [
+            weight * self._encoding.probability(condition, rows)
+            for weight, condition in zip(weights, self._cases.values(), strict=True)
+            if weight
+        ]
+        return sum(terms, np.zeros(len(rows)))
+
+    def joint(
+        self, functions: Sequence[Expression], rows: Floats, given: Expression | None = None
+    ) -> Floats:
+        encoding = self._encoding
+        false = encoding.bdd.false
+        within = encoding.bdd.true if given is None else encoding.of(given).get(1, false)
+        axes = [[encoding.of(f).get(value, false) for value in Values().of(f)] for f in functions]
+        cells = [
+            encoding.probability(reduce(operator.and_, conditions, within), rows)
+            for conditions in itertools.product(*axes)
+        ]
+        return np.stack(cells, axis=1).reshape(len(rows), *map(len, axes))
+
+
+class _Encoding:
+    """A variable of m states is m - 1 independent bits, of which bit s says "above state s"."""
+
+    def __init__(self, problem: Problem, function: Expression) -> None:
+        self.problem, self.bdd = problem, _new_manager()
+        self.is_native = type(self.bdd).__module__ == "dd.cudd"
+        # The places in a row of each bit's state, and of the end of its variable.
+        self.places: dict[str, tuple[int, int]] = {}
+        self.states: dict[str, Cases] = {}
+        self.cases: dict[Expression, Cases] = {}
+        met = [
+            node
+            for node in walk([function], problem.arguments)
+            if isinstance(node, Component) and node.name not in problem.definitions
+        ]
+        for variable in {part.name: part for part in [*met, *problem.variables]}.values():
+            self._declare(variable)
+        if not self.is_native and len(self.places) > (most := sys.getrecursionlimit() - 100):
+            raise too_many("variables for dd without CUDD", most, "install dd with CUDD")
+
+    def _declare(self, variable: Component) -> None:
+        layout = self.problem.variable_layout
+        span, (*lower, best) = layout.span(layout.index(variable)), exact_values(variable)
+        reached, cases = self.bdd.true, {}
+        for place, value in enumerate(lower, span.start):
+            self.bdd.declare(bit := f"b{place}")
+            self.places[bit] = place, span.stop
+            cases[value] = reached & ~self.bdd.var(bit)
+            reached = reached & self.bdd.var(bit)
+        self.states[variable.name] = cases | {best: reached}
+
+    def of(self, root: Expression) -> Cases:
+        for node in walk([root], self.problem.arguments):
+            if node not in self.cases:
+                try:
+                    self.cases[node] = self._cases(node, [self.cases[arg] for arg in node.args])
+                except ModelError:
+                    raise
+                except (ValueError, RuntimeError):
+                    # This is how dd reports that CUDD ran out of memory.
+                    refuse_memory()
+        return self.cases[root]
+
+    def _apply(self, function: Callable[..., Exact], *args: Cases) -> Cases:
+        result: Cases = {}
+        for combination in itertools.product(*(arg.items() for arg in args)):
+            values, conditions = zip(*combination, strict=True)
+            if (condition := reduce(operator.and_, conditions)) != self.bdd.false:
+                value = function(*values)
+                value = int(value) if isinstance(value, bool) else value
+                result[value] = result[value] | condition if value in result else condition
+        if not self.is_native:
+            reserve(400 * len(self.bdd))
+        return result
+
+    def _fold(self, function: Callable[[Exact, Exact], Exact], args: Sequence[Cases]) -> Cases:
+        # From the last, since the first arguments' variables are on top.
+        return reduce(lambda right, left: self._apply(function, left, right), reversed(args))
+
+    def _cases(self, node: Expression, args: list[Cases]) -> Cases:
+        op, data = node.op, node.data
+        if isinstance(node, Component):
+            return (
+                self.cases[self.problem.definitions[node.name]]
+                if node.name in self.problem.definitions
+                else self.states[node.name]
+            )
+        if op in _FOLDED:
+            return self._fold(_FOLDED[op], args)
+        match op:
+            case "constant":
+                return {data: self.bdd.true}
+            case "block":
+                return args[0]
+            case "not" | "negative":
+                return {(op == "not") - value: condition for value, condition in args[0].items()}
+            case "if_else":
+                return self._apply(lambda test, then, otherwise: then if test else otherwise, *args)
+            case "k_out_of_n":
+                levels = sorted({value for arg in args for value in arg})
+                return self._fold(
+                    max, [self._voted(args, data, level, levels[0]) for level in levels]
+                )
+            case "consecutive_k_out_of_n":
+                return self._fold(
+                    min, [self._fold(max, args[i : i + data]) for i in range(len(args) - data + 1)]
+                )
+            case "sliding_window":
+                sums = (
+                    self._fold(operator.add, args[i : i + data[0]])
+                    for i in range(len(args) - data[0] + 1)
+                )
+                return self._fold(
+                    min, [self._apply(lambda total: total >= data[1], window) for window in sums]
+                )
+            case "truth_table":
+                table = dict(
+                    zip(itertools.product(*map(Values().of, node.args)), data, strict=True)
+                )
+                return self._apply(lambda *point: table[point], *args)
+        raise ModelError(
+            f"the dd engine cannot cover a {op}; `simulate` gives an independent estimate"
+        )
+
+    def _voted(self, args: list[Cases], needed: int, level: Exact, lowest: Exact) -> Cases:
+        votes = [self._apply(lambda value: value >= level, arg) for arg in args]
+        count = self._fold(lambda a, b: min(a + b, needed), votes)
+        return self._apply(lambda votes: level if votes >= needed else lowest, count)
+
+    def probability(self, function: Bdd, rows: Floats) -> Floats:
+        """For each row, the probability that the function is true."""
+        known = {int(self.bdd.false): np.zeros(len(rows)), int(self.bdd.true): np.ones(len(rows))}
+        bits: dict[str, tuple[Floats, Floats]] = {}
+        stack = [function]
+        while stack:
+            node = stack[-1]
+            if int(node) in known:
+                stack.pop()
+                continue
+            low, high = (~child if node.negated else child for child in (node.low, node.high))
+            if missing := [child for child in (low, high) if int(child) not in known]:
+                stack += missing
+                continue
+            reserve(len(known) * (400 + 8 * len(rows)))
+            if node.var not in bits:
+                bits[node.var] = _bit_probabilities(rows, *self.places[node.var])
+            stays, rises = bits[node.var]
+            known[int(node)] = stays * known[int(low)] + rises * known[int(high)]
+        return known[int(function)]
+
+
+def _bit_probabilities(rows: Floats, place: int, end: int) -> tuple[Floats, Floats]:
+    """Of a state and of a higher one, given that the variable is in no lower state."""
+    here, above = rows[:, place], rows[:, place + 1 : end].sum(axis=1)
+    is_reached = here + above > 0
+    total = np.where(is_reached, here + above, 1)
+    return np.where(is_reached, here / total, 1), above / total

@@ -1,0 +1,76 @@
+"""The engine that sweeps an ordered decision diagram."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mvlrel.diagram import sweeps
+from mvlrel.engines.ordered.diagrams import Diagrams
+from mvlrel.engines.protocol import Engine, StateConditionals
+from mvlrel.exact import Floats
+from mvlrel.model.checks import TOLERANCE
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.values import Values
+from mvlrel.problem.outcome import Outcome
+from mvlrel.problem.problem import Problem
+
+
+class OrderedEngine(Engine):
+    """One pass up the diagram gives a probability, and one more pass down every conditional."""
+
+    name = "diagram"
+
+    def __init__(self, problem: Problem, outcome: Outcome, diagrams: Diagrams) -> None:
+        super().__init__(problem, outcome, diagrams)
+        # The diagram of one demand can be ten times smaller than that of every level.
+        self._mdd = diagrams.of(outcome.function, outcome.level)
+        self._up, self._down = outcome.event.weights(self._mdd.values)
+
+    @property
+    def size(self) -> int:
+        return self._mdd.size
+
+    @property
+    def can_succeed(self) -> bool:
+        return bool(self._up.any())
+
+    def probability(self, rows: Floats, success: bool = True) -> Floats:
+        return sweeps.expectation(self._mdd, rows, self._up if success else self._down)
+
+    def checked_probability(self, rows: Floats, success: bool = True) -> Floats:
+        # The kernel checks each row as it loads it, which saves a pass over memory.
+        return sweeps.expectation(self._mdd, rows, self._up if success else self._down, TOLERANCE)
+
+    def sides(self, rows: Floats) -> Floats:
+        if self.outcome.demand is None:
+            return super().sides(rows)
+        fails = np.minimum(self.probability(rows, False), 1)
+        works, is_small = 1 - fails, fails > 0.999
+        # Only a small probability would lose digits by subtraction, so only that is swept again.
+        works[is_small] = self.probability(rows[is_small])
+        return np.stack([works, fails], axis=1)
+
+    def conditionals(self, rows: Floats, steps_only: bool = False) -> StateConditionals:
+        return StateConditionals(
+            *sweeps.conditional_expectations(self._mdd, rows, self._up, self._down, steps_only)
+        )
+
+    def pairs(self, row: Floats, gain: Floats) -> Floats:
+        return sweeps.mixed_differences(self._mdd, row, gain, self._up, self._down)
+
+    def joint(
+        self, functions: Sequence[Expression], rows: Floats, given: Expression | None = None
+    ) -> Floats:
+        return joint_probabilities(self.diagrams, functions, rows, given)
+
+
+def joint_probabilities(
+    diagrams: Diagrams, functions: Sequence[Expression], rows: Floats, given: Expression | None
+) -> Floats:
+    """Return what `Engine.joint` does, from one diagram with a terminal for each combination."""
+    shape = [len(Values().of(function)) for function in functions]
+    diagram = diagrams.joint(functions, given)
+    chances = np.zeros((len(rows), math.prod(shape) + 1))
+    chances[:, np.array(diagram.values, int)] = sweeps.terminal_probabilities(diagram, rows)
+    return chances[:, :-1].reshape(len(rows), *shape)

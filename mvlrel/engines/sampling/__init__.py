@@ -1,0 +1,1 @@
+"""Monte Carlo sampling, straight from the expressions."""

@@ -1,0 +1,139 @@
+"""A structure function evaluated on many state vectors at once, with no diagram."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from mvlrel.engines.sampling.networks import network_values
+from mvlrel.exact import Exact, common_denominator
+from mvlrel.model.component import Component
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.language import COMPARISONS
+from mvlrel.model.structure.node import walk
+from mvlrel.model.structure.values import Values
+from mvlrel.problem.problem import Problem
+
+Array = NDArray[Any]
+_BITWISE = {
+    "min": np.bitwise_and,
+    "product": np.bitwise_and,
+    "max": np.bitwise_or,
+    "xor": np.bitwise_xor,
+}
+
+
+class Scaled(NamedTuple):
+    """Exact values, as whole multiples of 1 / `scale`. With a scale of 0 they are packed bits."""
+
+    array: Array
+    scale: int
+
+
+def _whole(array: Array, factor: int = 1, headroom: int = 1) -> Array:
+    """Times the factor, in Python's integers if 64 bits might not hold it `headroom` times over."""
+    fits = array.dtype != object and (int(abs(array).max()) + 1) * factor * headroom < 2**62
+    return np.asarray(array.astype(np.int64 if fits else object, copy=False) * factor)
+
+
+def _listed(values: Sequence[Exact]) -> Scaled:
+    scale = common_denominator(list(values))
+    numbers = [int(value * scale) for value in values]
+    return Scaled(np.array(numbers, np.int64 if max(map(abs, numbers)) < 2**62 else object), scale)
+
+
+class Evaluation:
+    """Evaluates a problem's functions on `size` state vectors. `sample` gives a variable's states."""
+
+    def __init__(self, size: int, sample: Callable[[Component], Array], problem: Problem) -> None:
+        self.size, self.sample, self.problem = size, sample, problem
+
+    def run(self, roots: Sequence[Expression]) -> list[Scaled]:
+        """Return each root's value on every state vector."""
+        arguments = self.problem.arguments
+        nodes = walk(roots, arguments)
+        uses = Counter([*map(id, roots), *(id(arg) for node in nodes for arg in arguments(node))])
+        values: dict[int, Scaled] = {}
+        for node in nodes:
+            values[id(node)] = self._value(node, [values[id(arg)] for arg in arguments(node)])
+            for arg in arguments(node):
+                uses[id(arg)] -= 1
+                if not uses[id(arg)]:
+                    del values[id(arg)]
+        return [self._unpacked(values[id(root)]) for root in roots]
+
+    def _unpacked(self, value: Scaled) -> Scaled:
+        return value if value.scale else Scaled(np.unpackbits(value.array, count=self.size), 1)
+
+    def _aligned(self, args: Sequence[Scaled], constant: Exact = 0) -> tuple[list[Array], int]:
+        plain = [self._unpacked(arg) for arg in args]
+        scale = math.lcm(constant.denominator, *(arg.scale for arg in plain))
+        return [_whole(arg.array, scale // arg.scale, len(args)) for arg in plain], scale
+
+    def positions(self, value: Scaled, levels: Sequence[Exact]) -> Array:
+        """How many of the sorted levels each value reaches."""
+        (array, marks), _ = self._aligned([value, _listed(levels)])
+        kind = object if object in (array.dtype, marks.dtype) else np.int64
+        return np.asarray(
+            np.searchsorted(marks.astype(kind), array.astype(kind, copy=False), "right")
+        )
+
+    def _value(self, node: Expression, args: list[Scaled]) -> Scaled:
+        if node.op == "block" or (isinstance(node, Component) and args):
+            return args[0]
+        # Two-valued gates work on eight samples in each byte.
+        if args and not any(arg.scale for arg in args):
+            bits = [arg.array for arg in args]
+            if node.op in _BITWISE:
+                return Scaled(reduce(_BITWISE[node.op], bits), 0)
+            if node.op == "not":
+                return Scaled(~bits[0], 0)
+            if node.op == "if_else":
+                return Scaled(bits[0] & bits[1] | ~bits[0] & bits[2], 0)
+        if isinstance(node, Component) and node.data == (0, 1):
+            return Scaled(np.packbits(self.sample(node)), 0)
+        value = self._numbers(node, args)
+        return Scaled(np.packbits(value.array != 0), 0) if node.is_binary else value
+
+    def _numbers(self, node: Expression, args: list[Scaled]) -> Scaled:
+        op, data = node.op, node.data
+        if op in ("component", "constant", "truth_table"):
+            table = _listed([data] if op == "constant" else data)
+            index = self.sample(node) if isinstance(node, Component) else np.zeros(self.size, int)
+            for arg, value in zip(node.args, args, strict=True):
+                levels = Values().of(arg)
+                index = index * len(levels) + self.positions(value, levels) - 1
+            return Scaled(table.array[index], table.scale)
+        if op == "product":
+            a, b = map(self._unpacked, args)
+            return Scaled(
+                _whole(a.array, 1, int(abs(b.array).max()) + 1) * b.array, a.scale * b.scale
+            )
+        arrays, scale = self._aligned(args, data[1] if op == "sliding_window" else 0)
+        if op in COMPARISONS:
+            return Scaled(COMPARISONS[op](*arrays), 1)
+        match op:
+            case "min" | "max" | "sum":
+                result = reduce({"min": np.minimum, "max": np.maximum, "sum": np.add}[op], arrays)
+            case "negative":
+                result = -arrays[0]
+            case "if_else":
+                result = np.where(arrays[0] != 0, arrays[1], arrays[2])
+            case "k_out_of_n":
+                result = np.sort(arrays, axis=0)[-data]
+            case "consecutive_k_out_of_n":
+                result = _windows(arrays, data).max(axis=-1).min(axis=0)
+            case "sliding_window":
+                result = _windows(arrays, data[0]).sum(axis=-1).min(axis=0) >= int(data[1] * scale)
+            case _:
+                result = _whole(*network_values(data, np.array(arrays)))
+        return Scaled(result, scale)
+
+
+def _windows(arrays: list[Array], width: int) -> Array:
+    return sliding_window_view(np.array(arrays), width, axis=0)

@@ -1,0 +1,1 @@
+"""How much components matter, alone and together."""

@@ -1,0 +1,151 @@
+"""The importance measures of one component, each with its formula and its meaning."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvlrel.exact import Floats
+from mvlrel.measures.importance.composite import COMPOSITE, failure_index, shifts_of
+from mvlrel.measures.importance.conditionals import Conditionals
+from mvlrel.measures.ratios import ratio
+from mvlrel.problem.outcome import Outcome
+
+
+class Measure(NamedTuple):
+    """One importance measure.
+
+    Attributes
+    ----------
+    compute
+        Gives a row for each set of probabilities, and a column for each component.
+    meaning
+        A sentence for the report.
+    is_in_all
+        Whether "all" includes it for an outcome.
+    """
+
+    compute: Callable[[Conditionals], NDArray[Any]]
+    meaning: str
+    is_in_all: Callable[[Outcome], bool] = lambda outcome: True
+
+
+def _structural(given: Conditionals) -> Floats:
+    values = given.structural().birnbaum
+    return np.broadcast_to(values, (len(given.rows), values.shape[1]))
+
+
+def _griffith(given: Conditionals) -> NDArray[np.object_]:
+    steps = given.of_mean().steps
+    spans = list(pairwise([*given.layout.starts.tolist(), given.layout.total]))
+    lists = (row[start + 1 : end] for row in steps.tolist() for start, end in spans)
+    return np.fromiter(lists, object).reshape(len(steps), len(spans))
+
+
+def _criticality(given: Conditionals) -> Floats:
+    low = given.layout.sum(given.state_probability * given.is_low)
+    return ratio(given.birnbaum * low, given.baseline_unavailability)
+
+
+def _diagnostic(given: Conditionals) -> Floats:
+    low_and_failed = given.mean(given.state_probability * given.is_low, given.unavailability)
+    return ratio(low_and_failed, given.baseline_unavailability)
+
+
+def _risk_achievement_worth(given: Conditionals) -> Floats:
+    return ratio(given.mean(given.sides.low, given.unavailability), given.baseline_unavailability)
+
+
+def _risk_reduction_worth(given: Conditionals) -> Floats:
+    high = given.mean(given.sides.high, given.unavailability)
+    return ratio(given.baseline_unavailability, high)
+
+
+def _risk_fussell_vesely(given: Conditionals) -> Floats:
+    return ratio(_share_of_birnbaum(given, given.is_low), given.baseline_unavailability)
+
+
+def _reliability_achievement_worth(given: Conditionals) -> Floats:
+    return ratio(given.mean(given.sides.high, given.availability), given.baseline_availability)
+
+
+def _reliability_reduction_worth(given: Conditionals) -> Floats:
+    low = given.mean(given.sides.low, given.availability)
+    return ratio(given.baseline_availability, low)
+
+
+def _reliability_fussell_vesely(given: Conditionals) -> Floats:
+    return ratio(_share_of_birnbaum(given, 1 - given.is_low), given.baseline_availability)
+
+
+def _share_of_birnbaum(given: Conditionals, side: Floats) -> Floats:
+    """F - F_H and R - L are both Birnbaum times one side's probability, with nothing to cancel."""
+    chance = given.layout.sum(given.state_probability * side)
+    # Birnbaum is undefined where that side cannot occur, but the difference is then plainly 0.
+    return np.where(chance == 0, 0, given.birnbaum * chance)
+
+
+def _composite(name: str, meaning: str) -> Measure:
+    return Measure(lambda given: COMPOSITE[name](shifts_of(given)), meaning)
+
+
+MEASURES: dict[str, Measure] = {
+    "birnbaum": Measure(
+        lambda given: given.birnbaum,
+        "The availability with the component high, less that with it low.",
+    ),
+    "structural": Measure(_structural, "Birnbaum importance with all states equally likely."),
+    "griffith": Measure(_griffith, "The gain in mean performance from each step up a state."),
+    "criticality": Measure(
+        _criticality, "The share of system failures in which the component is low and decisive."
+    ),
+    "diagnostic": Measure(
+        _diagnostic, "The probability that the component is low, given a system failure."
+    ),
+    "risk_achievement_worth": Measure(
+        _risk_achievement_worth, "How many times the risk grows with the component low (RAW)."
+    ),
+    "risk_reduction_worth": Measure(
+        _risk_reduction_worth, "How many times the risk shrinks with the component high (RRW)."
+    ),
+    "risk_fussell_vesely": Measure(
+        _risk_fussell_vesely, "The share of the risk that goes with the component high (FV)."
+    ),
+    "reliability_achievement_worth": Measure(
+        _reliability_achievement_worth,
+        "How many times the availability grows with the component high.",
+    ),
+    "reliability_reduction_worth": Measure(
+        _reliability_reduction_worth,
+        "How many times the availability shrinks with the component low.",
+    ),
+    "reliability_fussell_vesely": Measure(
+        _reliability_fussell_vesely,
+        "The share of the availability that goes with the component low.",
+    ),
+    "sad": _composite(
+        "sad", "How far the component's states move the availability, for each step."
+    ),
+    "mraw": _composite("mraw", "The achievement worth over all states."),
+    "mfv": _composite("mfv", "The Fussell-Vesely importance over all states."),
+    "mrrw": _composite("mrrw", "The reduction worth over all states."),
+    "mad": _composite(
+        "mad", "The expected shift in availability once the component's state is known."
+    ),
+    "mmaw": _composite("mmaw", "The achievement worth, with states weighed by their probability."),
+    "mmfv": _composite(
+        "mmfv", "The Fussell-Vesely importance, with states weighed by their probability."
+    ),
+    "failure_index": Measure(
+        failure_index,
+        "The share of failures that the component's state alone makes certain.",
+        lambda outcome: outcome.level is not None,
+    ),
+}
+
+
+def all_measures(outcome: Outcome) -> list[str]:
+    """Return the names that "all" stands for, under this outcome."""
+    return [name for name, measure in MEASURES.items() if measure.is_in_all(outcome)]

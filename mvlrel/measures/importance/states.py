@@ -1,0 +1,96 @@
+"""The availability given each state of each component."""
+
+import numpy as np
+
+from mvlrel.exact import Floats
+from mvlrel.measures.importance.conditionals import Conditionals
+from mvlrel.measures.importance.dependent import conditionals_for
+from mvlrel.measures.notes import result
+from mvlrel.model.demand import DemandLike
+from mvlrel.system.system import System, study_of
+from mvlrel.table import Table
+
+
+def conditionals(system: System, demand: DemandLike = None) -> Table:
+    """Return the system's availability given each state of each component.
+
+    Parameters
+    ----------
+    system
+        A compiled system.
+    demand
+        A level or a `DemandProfile`, in place of the system's own demand.
+
+    Returns
+    -------
+    Table
+        A row for each `state` of each `component`, with its `value` and `probability`, and the
+        system's `availability` and `unavailability` given it. `birnbaum` is the gain over the state
+        before, and is undefined for a first state.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+    >>> conditionals(mv.compile(a & b))["availability"]
+    array([0. , 0.8, 0. , 0.9])
+    """
+    study = study_of(system)
+    given = conditionals_for(study.analysis(demand), study.probabilities.rows)
+    layout, works, fails = given.layout, given.availability[0], given.unavailability[0]
+    # Rounding can take a sum just past 1.
+    works[works > 1], fails[fails > 1] = 1, 1
+    columns = {
+        "component": layout.owner_names.copy(),
+        "state": layout.state.copy(),
+        "value": layout.values.copy(),
+        "probability": given.state_probability[0].copy(),
+        "availability": works,
+        "unavailability": fails,
+        "birnbaum": _steps(given),
+    }
+    table = result(study, columns, baseline(given), conditions=True)
+    problem = study.problem
+    return table.take(np.isin(layout.owner, problem.reported)) if problem.unreported else table
+
+
+def birnbaum_steps(system: System, demand: DemandLike = None) -> Floats:
+    """Return the `birnbaum` column of `conditionals` alone, which is faster in a loop.
+
+    Parameters
+    ----------
+    system
+        A compiled system.
+    demand
+        A level or a `DemandProfile`, in place of the system's own demand.
+
+    Returns
+    -------
+    ndarray
+        For each state of each component, the gain in availability over the state before.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = mv.Component("a", [0.25, 0.25, 0.5]), mv.Component("b", [0.5, 0.5])
+    >>> birnbaum_steps(mv.compile(a + b, demand=2))
+    array([ nan, 0.5 , 0.5 ,  nan, 0.25])
+    """
+    study = study_of(system)
+    steps = _steps(conditionals_for(study.analysis(demand), study.probabilities.rows))
+    problem = study.problem
+    return steps[np.isin(problem.layout.owner, problem.reported)] if problem.unreported else steps
+
+
+def baseline(given: Conditionals) -> dict[str, object]:
+    """Return the summary's entries for the availability and the unavailability."""
+    return {
+        "availability": min(given.baseline_availability.item(), 1.0),
+        "unavailability": min(given.baseline_unavailability.item(), 1.0),
+    }
+
+
+def _steps(given: Conditionals) -> Floats:
+    steps: Floats = given.steps[0]
+    steps[given.layout.starts] = np.nan
+    return steps

@@ -1,0 +1,1 @@
+"""The structure function itself: derivatives, dynamic reliability indices, cuts and coherence."""

@@ -1,0 +1,57 @@
+"""What a result says besides its numbers."""
+
+from collections.abc import Mapping, Sequence
+
+from mvlrel.model.component import law_of
+from mvlrel.model.dependence import Therp
+from mvlrel.model.laws.law import Law
+from mvlrel.problem.problem import Problem
+from mvlrel.system.study import Study
+from mvlrel.table import Table
+from mvlrel.table.table import Cells
+
+_CONDITIONING = "Some components depend on others, so each measure conditions on the event itself."
+
+
+def result(
+    study: Study,
+    columns: Mapping[str, Cells] | None = None,
+    summary: Mapping[str, object] | None = None,
+    *,
+    notes: Sequence[str] = (),
+    conditions: bool = False,
+) -> Table:
+    """Return a measure's table, with the model's title and its `assumptions` before the notes."""
+    said = [*assumptions(study, conditions), *notes]
+    return Table(columns, summary, title=study.model.name, notes=said)
+
+
+def assumptions(study: Study, conditions: bool = False, timed: bool = True) -> list[str]:
+    """Return what a reader could not tell from the numbers.
+
+    A result `conditions` if it fixes components' states, and is not `timed` if it spans many times.
+    """
+    model, notes = study.model, []
+    has_laws = (isinstance(law_of(part), Law) for part in study.problem.components)
+    if timed and model.time is not None and any(has_laws):
+        unit = f" {model.time_unit}" if model.time_unit else ""
+        notes.append(f"The laws are read at time {model.time:,g}{unit}.")
+    chains = [link for link in model.dependencies if isinstance(link, Therp)]
+    for credit in sorted({chain.credit_success for chain in chains}):
+        after = "(1 - d) p" if credit else "its own p, with no credit"
+        notes.append(f"THERP: after a success, the next action fails with {after}.")
+    if conditions and not study.problem.is_independent:
+        notes.append(_CONDITIONING)
+    return notes
+
+
+def stated_units(study: Study) -> dict[str, str]:
+    """Return the summary's entries for the units that the model has."""
+    units = {"time_unit": study.model.time_unit, "performance_unit": study.model.performance_unit}
+    return {key: unit for key, unit in units.items() if unit}
+
+
+def label_column(problem: Problem) -> dict[str, list[str]]:
+    """Return a column of the reported components' labels, if any has one."""
+    labels = [problem.components[index].label for index in problem.reported]
+    return {"label": labels} if any(labels) else {}

@@ -1,0 +1,62 @@
+"""The overview that starts an analysis."""
+
+from mvlrel.exact import plain
+from mvlrel.measures.importance.dependent import conditionals_for
+from mvlrel.measures.importance.states import baseline
+from mvlrel.measures.notes import label_column, result, stated_units
+from mvlrel.measures.performance.distribution import shortfall
+from mvlrel.model.demand import Demand, DemandLike, DemandProfile
+from mvlrel.system.system import System, study_of
+from mvlrel.table import Table
+
+
+def analyze(system: System, demand: DemandLike = None) -> Table:
+    """Return the availability, and the components in order of their Birnbaum importance.
+
+    Parameters
+    ----------
+    system
+        A compiled system.
+    demand
+        A level or a `DemandProfile`, in place of the system's own demand.
+
+    Returns
+    -------
+    Table
+        A row for each component, the most important first. The summary has the `availability`, the
+        `unavailability` and the size of the work; under a profile also what `adequacy` gives, and
+        for a fault tree the `top_event` and its `top_probability`.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+    >>> analyze(mv.compile(a & b)).rows
+    [{'component': 'b', 'birnbaum': 0.9}, {'component': 'a', 'birnbaum': 0.8}]
+    """
+    study = study_of(system)
+    problem, analysis = study.problem, study.analysis(demand)
+    given = conditionals_for(analysis, study.probabilities.rows)
+    summary = baseline(given) | {
+        "demand": _in_words(analysis.outcome.demand or 0),
+        "components": len(problem.reported),
+        "nodes": analysis.engine.size,
+    }
+    if isinstance(analysis.outcome.demand, DemandProfile):
+        summary |= shortfall(study, analysis)
+    if (top := problem.top_event) is not None:
+        summary["top_event"] = top.data.name if top.op == "block" else "top"
+        summary["top_probability"] = summary["unavailability"]
+    columns = {
+        "component": problem.layout.names[problem.reported],
+        "birnbaum": given.birnbaum[0, problem.reported],
+        **label_column(problem),
+    }
+    return result(study, columns, summary | stated_units(study), conditions=True).sort("birnbaum")
+
+
+def _in_words(demand: Demand) -> int | float | str:
+    if not isinstance(demand, DemandProfile):
+        return plain(demand)
+    levels = demand.levels
+    return f"{len(levels):,} levels from {plain(levels[0])} to {plain(levels[-1])}"

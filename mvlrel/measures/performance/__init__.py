@@ -1,0 +1,1 @@
+"""How well the system performs as a whole."""

@@ -1,0 +1,61 @@
+"""The integral of a reliability over all time."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from mvlrel.errors import LimitError, ModelError
+from mvlrel.exact import Floats
+
+Reliability: TypeAlias = Callable[[Floats], Floats]
+_TOLERANCE = 1e-10
+_MAX_PANELS = 20_000
+_GRID = np.logspace(-18, 18, 145)
+
+
+def mean_life(reliability: Reliability) -> float:
+    """Return the integral to nine digits, however sharply the reliability falls.
+
+    Each panel's rule includes its two ends. A function that never rises cannot fall between two
+    nodes without their values showing it, so a panel with a hidden drop always gets split.
+    """
+    chances = reliability(_GRID)
+    if (np.diff(chances) > 1e-9).any():
+        raise ModelError(
+            "the availability rises with time, so something is repaired and there is no time to failure"
+        )
+    areas = _GRID * chances
+    if not areas.max():
+        return 0.0
+    if areas[-1] > 1e-12 * areas.max():
+        if chances[-1] > 0.999 * chances[-5]:
+            return np.inf
+        raise LimitError("the reliability falls too slowly to be integrated up to the time 1e18")
+    used = np.flatnonzero(areas > 1e-13 * areas.max())
+    edges = np.append(0, _GRID[max(used[0] - 1, 0) : used[-1] + 2])
+    return _refined(reliability, edges[:-1], edges[1:], _TOLERANCE * areas.max() / 100)
+
+
+def _refined(reliability: Reliability, starts: Floats, ends: Floats, tolerance: float) -> float:
+    """Halves all the panels whose two estimates differ, with one sweep for each round."""
+    total, whole = 0.0, _lobatto(reliability, starts, ends)
+    while len(starts):
+        if len(starts) > _MAX_PANELS:
+            raise LimitError("the reliability is too rough to be integrated to nine digits")
+        middles = (starts + ends) / 2
+        starts, ends = np.append(starts, middles), np.append(middles, ends)
+        halves = _lobatto(reliability, starts, ends)
+        is_settled = np.tile(abs(halves.reshape(2, -1).sum(axis=0) - whole) <= tolerance, 2)
+        total += halves[is_settled].sum()
+        starts, ends, whole = starts[~is_settled], ends[~is_settled], halves[~is_settled]
+    return float(total)
+
+
+def _lobatto(reliability: Reliability, starts: Floats, ends: Floats, points: int = 10) -> Floats:
+    """The Gauss-Lobatto rule on each panel."""
+    legendre = np.polynomial.Legendre.basis(points - 1)
+    nodes = np.concatenate([[-1], legendre.deriv().roots().real, [1]])
+    weights = 1 / (points * (points - 1) * legendre(nodes) ** 2)
+    times = starts[:, None] + (ends - starts)[:, None] * (nodes + 1) / 2
+    return np.asarray(reliability(times.ravel()).reshape(times.shape) @ weights * (ends - starts))

@@ -1,0 +1,1 @@
+"""Estimates, bounds, and the spread that uncertain inputs cause."""

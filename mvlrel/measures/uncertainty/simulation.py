@@ -1,0 +1,221 @@
+"""Monte Carlo estimates straight from the model, for systems whose diagram does not fit."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from functools import singledispatch
+from typing import NamedTuple
+
+import numpy as np
+
+from mvlrel.engines.sampling.chunks import sample_count
+from mvlrel.engines.sampling.counting import SampleCounter
+from mvlrel.engines.sampling.engine import SamplingEngine
+from mvlrel.engines.sampling.evaluation import Array, Evaluation
+from mvlrel.errors import ModelError, refuse_given
+from mvlrel.exact import Exact, Floats, whole
+from mvlrel.measures.importance.composite import COMPOSITE, Shifts
+from mvlrel.measures.notes import result
+from mvlrel.measures.selection import measures_named, names_any
+from mvlrel.measures.uncertainty.intervals import both_sides, proportions, shortfalls, with_bounds
+from mvlrel.model.checks import probability
+from mvlrel.model.circuits.circuit import Circuit, logic_of
+from mvlrel.model.demand import DemandLike
+from mvlrel.model.model import Model
+from mvlrel.model.structure.monotony import is_plainly_monotone
+from mvlrel.model.structure.values import Values
+from mvlrel.problem.layout import Layout
+from mvlrel.problem.outcome import Outcome, time_shares
+from mvlrel.problem.problem import Problem, structure_alone
+from mvlrel.system.compile import Compilable, prepare
+from mvlrel.system.system import System
+from mvlrel.table import Table
+from mvlrel.table.table import Cells
+
+MAX_SAMPLES = 10**11
+
+
+class Sampling(NamedTuple):
+    """How to sample, once the user's arguments are checked."""
+
+    samples: int
+    seed: int
+    confidence: float
+    executor: Executor | None
+
+    @property
+    def summary(self) -> dict[str, object]:
+        """What every estimate states about itself."""
+        return {"samples": self.samples, "seed": self.seed, "confidence": self.confidence}
+
+
+def simulate(
+    source: System | Compilable | Circuit,
+    samples: int = 100_000,
+    *,
+    measures: str | Iterable[str] = (),
+    demand: DemandLike = None,
+    seed: int = 0,
+    confidence: float = 0.95,
+    executor: Executor | None = None,
+) -> Table:
+    """Estimate the availability by sampling, with confidence intervals and with no diagram.
+
+    Parameters
+    ----------
+    source
+        A model, which need not be compiled, or a circuit, whose outputs are then estimated.
+    samples
+        How many state vectors to draw.
+    measures
+        Composite measures such as "sad", which add a row for each component; or "conditionals",
+        which adds one for each state.
+    demand
+        A level or a `DemandProfile`, in place of the system's own demand.
+    seed
+        The same seed gives the same result, on any executor.
+    confidence
+        The probability that each of Clopper and Pearson's intervals holds the true value.
+    executor
+        An executor of `concurrent.futures`, or a Dask client, to share the work.
+
+    Returns
+    -------
+    Table
+        Each estimate comes with its bounds, whose names end in `_low` and `_high`. What was never
+        seen has bounds but no estimate.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+    >>> summary = simulate(a & b).summary
+    >>> summary["availability_low"] < 0.72 < summary["availability_high"]
+    True
+    """
+    samples = sample_count(samples, MAX_SAMPLES)
+    if not 0 < (confidence := probability(confidence, "the confidence")) < 1:
+        raise ModelError("the confidence must be between 0 and 1")
+    sampling = Sampling(samples, whole(seed, "the seed"), confidence, executor)
+    return _estimate(source, sampling, measures if names_any(measures) else None, demand)
+
+
+@singledispatch
+def _estimate(
+    source: object, sampling: Sampling, measures: str | Iterable[str] | None, demand: DemandLike
+) -> Table:
+    study = prepare(source)
+    problem, stated, risk = study.problem, study.stated_demand(demand), 1 - sampling.confidence
+    if problem.condition is not None:
+        raise ModelError("simulate cannot condition on a restriction of dependent components")
+    names = (
+        []
+        if measures is None
+        else measures_named(measures, [*COMPOSITE, "conditionals"], COMPOSITE)
+    )
+    if "conditionals" in names and len(names) > 1:
+        raise ModelError("conditionals have rows of their own; ask for them alone")
+    outcome = Outcome(problem.structure, _default_demand(problem) if stated is None else stated)
+    engine = SamplingEngine(problem, outcome, study.solver.diagrams)
+    layout = Layout([problem.components[index] for index in problem.reported] if names else [])
+    row, shares = study.probabilities.rows[0], time_shares(engine.profile)
+    counts = engine.counts(
+        row, sampling.samples, sampling.seed, layout.components, sampling.executor
+    )
+    sides, failures = (
+        both_sides(shortfalls(counts[:1], risk)[:, 0] @ shares),
+        sampling.samples - counts[0, -1],
+    )
+    columns: dict[str, Cells] = {}
+    if names == ["conditionals"]:
+        columns = {
+            "component": layout.owner_names,
+            "state": layout.state,
+            "samples": counts[1:].sum(axis=1),
+        }
+        columns |= both_sides(shortfalls(counts[1:], risk) @ shares)
+    elif layout.components:
+        known = [
+            study.probabilities.of(c)[0] if problem.is_variable(c) else None
+            for c in layout.components
+        ]
+        columns = {
+            "component": layout.names,
+            **_composite(layout, known, counts, shares, risk, names),
+        }
+    notes = []
+    if np.isnan(sides["unavailability"]):
+        unseen, side = ("success", "availability") if failures else ("failure", "unavailability")
+        bound = sides[f"{side}_high"]
+        notes.append(
+            f"No {unseen} was seen, so there is only a bound: the {side} is below {bound:.3g}."
+        )
+    summary = {**sides, "failures": failures, **sampling.summary}
+    return result(study, columns, summary, notes=notes, conditions=True)
+
+
+@_estimate.register
+def _(
+    source: Circuit, sampling: Sampling, measures: str | Iterable[str] | None, demand: DemandLike
+) -> Table:
+    refuse_given("a circuit's outputs", demand=demand, measures=measures)
+    logic = logic_of(source)
+    inputs = prepare(Model(1, logic.sources.values()))
+    roots, row = [logic.signals[name] for name in logic.outputs], inputs.probabilities.rows[0]
+    counter = SampleCounter(inputs.problem, row, roots, range(1, logic.radix))
+    counts = counter.run(sampling.samples, sampling.seed, sampling.executor)[
+        :, int(logic.radix == 2) :
+    ]
+    columns: dict[str, Cells] = {
+        "output": np.repeat(np.array(logic.outputs, object), counts.shape[1])
+    }
+    if logic.radix > 2:
+        columns["value"] = np.indices(counts.shape)[1].ravel()
+    triple = proportions(counts.ravel(), np.array(sampling.samples), 1 - sampling.confidence)
+    triple[0, (triple[0] == 0) | (triple[0] == 1)] = np.nan
+    return Table(columns | with_bounds("probability", triple), sampling.summary, title=logic.name)
+
+
+def _default_demand(problem: Problem) -> Exact:
+    """The second-lowest level needs a diagram, but "above the lowest" says the same."""
+    structure = problem.structure
+    if structure.is_binary:
+        return 1
+    if not is_plainly_monotone(structure):
+        raise ModelError(
+            "without a diagram the levels of this structure are unknown; give `demand=`"
+        )
+    values = Values().of(structure)
+    ends = Evaluation(2, lambda part: np.array([0, len(part.values) - 1]), structure_alone(problem))
+    lowest, highest = map(int, ends.positions(ends.run([structure])[0], values))
+    if highest > lowest:
+        return values[lowest]
+    return values[lowest - 1] if values[lowest - 1] > 0 else 1
+
+
+def _composite(
+    layout: Layout,
+    known: Sequence[Floats | None],
+    counts: Array,
+    shares: Floats,
+    risk: float,
+    names: list[str],
+) -> dict[str, Floats]:
+    """Each measure rises with the gains and losses, so bounds on those that hold together bound it."""
+    each = risk / (2 * layout.sizes.max() + 1)
+    overall, given = shortfalls(counts[:1], each), shortfalls(counts[1:], each)
+    chances = proportions(counts[1:].sum(axis=1), counts[0].sum(), each)
+    for index, exact_chances in enumerate(known):
+        if exact_chances is not None:
+            chances[:, layout.span(index)] = exact_chances
+    rises = overall - given[[0, 2, 1]]
+    gain, loss = np.maximum(rises, 0) @ shares, np.maximum(-rises[[0, 2, 1]], 0) @ shares
+    works = 1 - overall @ shares
+    bounds = Shifts(layout, chances, works, gain, loss, works - loss)
+    columns: dict[str, Floats] = {}
+    for name in names:
+        values = COMPOSITE[name](bounds)
+        if name == "mrrw" and not works[2].item():
+            # With no success seen, nothing limits it.
+            values[2] = np.where(layout.sizes > 1, np.inf, np.nan)
+        columns |= with_bounds(name, values)
+    return columns

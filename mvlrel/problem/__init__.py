@@ -1,0 +1,1 @@
+"""What is to be solved: independent variables, functions of them, and their probabilities."""

@@ -1,0 +1,110 @@
+"""Dependence: components as functions of their parents and of new independent variables."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mvlrel.model.component import Component, Conditional, exact_values, law_of
+from mvlrel.model.dependence import CommonCause, Dependence, Therp, parents_in, shares_of_total
+from mvlrel.model.laws.formula import Formula, call, formula
+from mvlrel.model.laws.law import Law
+from mvlrel.model.structure.combinators import by_state, if_else, series
+from mvlrel.model.structure.expression import Expression
+from mvlrel.problem.problem import Problem
+
+
+def with_dependence(problem: Problem, dependencies: Sequence[Dependence]) -> Problem:
+    """Return the problem with its conditional tables, THERP chains and common causes spelt out."""
+    if not (parents := parents_in(problem.components, dependencies)):
+        return problem
+    causes = _Causes(problem.components)
+    for component in problem.components:
+        if isinstance(law := law_of(component), Conditional):
+            causes.add_table(component, law)
+    for dependence in dependencies:
+        if isinstance(dependence, Therp):
+            causes.add_chain(dependence)
+        else:
+            causes.add_group(dependence)
+    free = [variable for variable in problem.variables if variable.name not in parents]
+    return replace(
+        problem,
+        variables=(*free, *causes.variables),
+        definitions={**problem.definitions, **{name: causes.definitions[name] for name in parents}},
+        common_causes=tuple(causes.groups),
+    )
+
+
+class _Causes:
+    """Collects the new variables, and the definitions that use them."""
+
+    def __init__(self, components: Sequence[Component]) -> None:
+        self.components = {component.name: component for component in components}
+        self.variables: list[Component] = []
+        self.definitions: dict[str, Expression] = {}
+        self.groups: list[tuple[CommonCause, Formula]] = []
+        self._taken = set(self.components)
+
+    def add_table(self, component: Component, table: Conditional) -> None:
+        # Only one row applies at a time, so equal rows can share a variable.
+        variables = {
+            row: self._variable(f"{component.name} (case {case})", component, row)
+            for case, row in enumerate(dict.fromkeys(table.rows))
+        }
+        options: list[Expression] = [variables[row] for row in table.rows]
+        for name in reversed(table.parents):
+            parent = self.components[name]
+            size = len(parent.values)
+            options = [
+                by_state(parent, options[i : i + size]) for i in range(0, len(options), size)
+            ]
+        self.definitions[component.name] = options[0]
+
+    def add_chain(self, chain: Therp) -> None:
+        links = zip(itertools.pairwise(chain.actions), chain.dependence, strict=True)
+        for (before, name), share in links:
+            action = self.components[name]
+            alone = _failure(action)
+            reduced = call("mul", [formula(1 - share), alone])
+            after_failure = call("add", [formula(share), reduced])
+            after_success = reduced if chain.credit_success else alone
+            options = [
+                self._variable(f"{name} (after a failure)", action, after_failure),
+                self._variable(f"{name} (after a success)", action, after_success),
+            ]
+            self.definitions[name] = by_state(self.components[before], options)
+
+    def add_group(self, group: CommonCause) -> None:
+        first = self.components[group.members[0]]
+        total = _failure(first, group.name)
+        self.groups.append((group, total))
+        spared: dict[str, list[Expression]] = {name: [] for name in group.members}
+        for size, share in shares_of_total(group).items():
+            for names in itertools.combinations(group.members, size):
+                title = f"{group.name} [{' '.join(names)}]"
+                cause = self._variable(title, first, call("mul", [share, total]))
+                for name in names:
+                    spared[name].append(cause > exact_values(cause)[0])
+        for name, conditions in spared.items():
+            member, works = self.components[name], series(1, *conditions)
+            failed, working = exact_values(member)
+            self.definitions[name] = works if member.is_binary else if_else(works, working, failed)
+
+    def _variable(self, name: str, like: Component, source: Formula | Sequence[float]) -> Component:
+        """A variable with a component's values. A formula is its probability of failure."""
+        while name in self._taken:
+            name += "'"
+        self._taken.add(name)
+        if isinstance(source, Formula):
+            variable = Component(name, unavailability=source, values=exact_values(like))
+        else:
+            variable = Component(name, source, values=exact_values(like))
+        self.variables.append(variable)
+        return variable
+
+
+def _failure(component: Component, owner: str = "") -> Formula:
+    """Its probability of failure. Rates that are plain numbers are named after the `owner`."""
+    if isinstance(law := law_of(component), Law):
+        return Formula("failure", (), replace(law, name=owner or law.name))
+    return formula((component.probabilities or ())[0])

@@ -1,0 +1,94 @@
+"""A reliability problem, as functions of independent variables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvlrel.model.component import Component, name_of
+from mvlrel.model.dependence import CommonCause
+from mvlrel.model.laws.formula import Formula
+from mvlrel.model.structure.expression import Expression
+from mvlrel.problem.layout import Layout
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What engines solve. It knows nothing of diagrams, and holds no evaluated probability.
+
+    A transformation, such as dependence or restriction, is a function that returns a new one.
+
+    Attributes
+    ----------
+    structure
+        The system's performance, as a function of the components.
+    components
+        The parts that the user knows, in the order of the rows of results.
+    variables
+        Independent random variables. A component that depends on nothing is its own variable.
+    definitions
+        Every other component, as a function of variables and of components defined before it.
+    allowed
+        For each restricted component, which of its states remain.
+    condition
+        What has been observed of components that are not variables. Results are given that it is 1.
+    common_causes
+        Each common-cause group, with the total probability that its factors divide.
+    top_event
+        The complement of the structure, where the problem is stated as a fault tree.
+    unreported
+        The components that results leave out, such as a circuit's random inputs.
+    """
+
+    structure: Expression
+    components: tuple[Component, ...]
+    variables: tuple[Component, ...]
+    definitions: Mapping[str, Expression] = field(default_factory=dict)
+    allowed: Mapping[str, tuple[bool, ...]] = field(default_factory=dict)
+    condition: Expression | None = None
+    common_causes: tuple[tuple[CommonCause, Formula], ...] = ()
+    top_event: Expression | None = None
+    unreported: frozenset[str] = frozenset()
+
+    @property
+    def is_independent(self) -> bool:
+        """Whether every component is its own variable."""
+        return not self.definitions
+
+    @cached_property
+    def layout(self) -> Layout:
+        """Where the components' states stand in a row of results."""
+        return Layout(self.components)
+
+    @cached_property
+    def variable_layout(self) -> Layout:
+        """Where the variables' states stand in a row of probabilities."""
+        return self.layout if self.variables is self.components else Layout(self.variables)
+
+    @cached_property
+    def reported(self) -> NDArray[np.int64]:
+        """The indices of the components that results speak of."""
+        if not self.unreported:
+            return np.arange(len(self.components))
+        return np.flatnonzero(~self.layout.among(self.unreported))
+
+    def is_variable(self, component: Component) -> bool:
+        """Return whether the component's probabilities are simply those of its variable."""
+        return self.condition is None and component.name not in self.definitions
+
+    def arguments(self, node: Expression) -> Sequence[Expression]:
+        """Return a node's arguments for `walk`. A dependent component's one is its definition."""
+        if node.op == "component" and name_of(node) in self.definitions:
+            return [self.definitions[name_of(node)]]
+        return node.args
+
+
+def structure_alone(problem: Problem) -> Problem:
+    """Return the problem with no dependence, for measures of the structure function itself."""
+    if problem.is_independent:
+        return problem
+    return replace(
+        problem, variables=problem.components, definitions={}, condition=None, common_causes=()
+    )

@@ -1,0 +1,1 @@
+"""The public handle on a problem, and the entrance to every measure."""

@@ -1,0 +1,123 @@
+"""A model on its way to being solved: the value behind a `System`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from mvlrel.diagram.mdd import Mdd
+from mvlrel.engines.ordered.engine import joint_probabilities
+from mvlrel.engines.solver import Solver
+from mvlrel.errors import notify
+from mvlrel.exact import Exact, Floats, Number, numeral
+from mvlrel.model.demand import Demand, DemandLike
+from mvlrel.model.laws.scenario import Scenario
+from mvlrel.model.model import Model, demand_for, scenario_of, with_settings
+from mvlrel.model.structure.expression import Expression
+from mvlrel.problem.outcome import Outcome, as_profile
+from mvlrel.problem.probabilities import Probabilities, probabilities_in
+from mvlrel.problem.problem import Problem
+from mvlrel.problem.restriction import restricted
+from mvlrel.system.analysis import Analysis, given_condition
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A model with its problem and that problem's solver.
+
+    Attributes
+    ----------
+    model
+        What the user described. It gives the title, the demand, the time and the parameters.
+    problem
+        The same as functions of independent variables, with every transformation applied.
+    solver
+        The engines and diagrams so far.
+    """
+
+    model: Model
+    problem: Problem
+    solver: Solver
+    _analyses: dict[Demand | None, Analysis] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def probabilities(self) -> Probabilities:
+        """The variables' probabilities, at the model's time and parameters."""
+        return probabilities_in(self.problem, scenario_of(self.model))
+
+    @cached_property
+    def marginals(self) -> Probabilities:
+        """The components' probabilities, which under dependence follow from the variables'."""
+        if self.problem.is_independent:
+            return self.probabilities
+        columns = [
+            self.probabilities.of(part) if self.problem.is_variable(part) else self.joint([part])
+            for part in self.problem.components
+        ]
+        return Probabilities(self.problem.layout, np.concatenate(columns, axis=1))
+
+    def rows_in(self, scenario: Scenario) -> Floats:
+        """Return the variables' probabilities in each case of another scenario."""
+        return probabilities_in(self.problem, scenario).rows
+
+    def joint(self, functions: Sequence[Expression]) -> Floats:
+        """Return the joint distribution of some functions of the components, by ordered diagram."""
+        rows, condition = self.probabilities.rows, self.problem.condition
+        return given_condition(
+            joint_probabilities(self.solver.diagrams, functions, rows, condition)
+        )
+
+    def diagram(self, demand: Exact | None = None) -> Mdd:
+        """Return the structure function of the components, or where it meets a demand."""
+        return self.solver.of_structure.diagrams.of(self.problem.structure, demand)
+
+    def stated_demand(self, demand: DemandLike) -> Demand | None:
+        """Return the caller's demand, or else the model's, or None if neither has one."""
+        return self.model.demand if demand is None else demand_for(self.model, demand)
+
+    def outcome(self, demand: DemandLike = None) -> Outcome:
+        """Resolve a demand as the user gave it. By default it is the second-lowest level."""
+        structure, stated = self.problem.structure, self.stated_demand(demand)
+        if stated is not None or structure.is_binary:
+            return Outcome(structure, 1 if stated is None else stated)
+        levels = sorted(self.solver.diagrams.of(structure).values)
+        return Outcome(structure, levels[1] if len(levels) > 1 else _of_constant(levels[0]))
+
+    def analysis(self, demand: DemandLike = None) -> Analysis:
+        """Return what measures work on, with its engine set up. This is every measure's entrance."""
+        key = None if demand is None else self.stated_demand(demand)
+        if key not in self._analyses:
+            analysis = Analysis(self.problem, self.outcome(key), self.solver)
+            if not analysis.engine.can_succeed and (stated := self.stated_demand(key)) is not None:
+                _tell_out_of_reach(stated, self.problem)
+            self._analyses[key] = analysis
+        return self._analyses[key]
+
+    def at(
+        self, time: Number | str | None, parameters: Mapping[str, Number | str] | None = None
+    ) -> "Study":
+        """Return the study at another time or with other parameters, sharing this one's solver."""
+        if time is None and not parameters:
+            return self
+        return replace(self, model=with_settings(self.model, time=time, parameters=parameters))
+
+    def restricted(self, allowed: Mapping[str, Sequence[bool]]) -> "Study":
+        """Return the study given that components are in their marked states, sharing the solver."""
+        return replace(self, problem=restricted(self.problem, allowed))
+
+    def transformed(self, transformation: Callable[[Problem], Problem]) -> "Study":
+        """Return the study of another problem, which needs a solver of its own."""
+        problem = transformation(self.problem)
+        return Study(self.model, problem, self.solver.for_problem(problem))
+
+
+def _of_constant(value: Exact) -> Exact:
+    """A constant structure works if it is above 0."""
+    return value if value > 0 else 1
+
+
+def _tell_out_of_reach(demand: Demand, problem: Problem) -> None:
+    if problem.top_event is None:
+        lowest = numeral(as_profile(demand).levels[0])
+        notify(f"no level of the system reaches the demand of {lowest}, so it never works")

@@ -1,0 +1,98 @@
+"""One suite for every engine, against sums over all state vectors."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+import mvlrel as mv
+from mvlrel.engines.choice import ENGINES, choose_engine
+from mvlrel.system.compile import prepare
+from tests.close import close
+
+
+def voting_system(seed):
+    """Shared parts of two to four states under gates, which every engine can take."""
+    rng = random.Random(seed)
+    sizes = [rng.randint(2, 4) for _ in range(6)]
+    chances = [np.random.default_rng([seed, i]).dirichlet([2] * n) for i, n in enumerate(sizes)]
+    parts = [mv.Component(f"x{i}", row.tolist()) for i, row in enumerate(chances)]
+    gates = [(rng.randint(1, 3), rng.sample(range(6), 3)) for _ in range(3)]
+    structure = mv.k_out_of_n(2, [mv.k_out_of_n(k, [parts[i] for i in some]) for k, some in gates])
+
+    def works(x):
+        return sum(sum(x[i] >= 1 for i in some) >= k for k, some in gates) >= 2
+
+    return mv.Model(structure, parts, demand=1), chances, works
+
+
+def by_enumeration(chances, holds):
+    vectors = itertools.product(*(range(len(row)) for row in chances))
+    return sum(
+        math.prod(row[s] for row, s in zip(chances, x, strict=True)) for x in vectors if holds(x)
+    )
+
+
+def fixed(chances, states):
+    return [np.eye(len(row))[states[i]] if i in states else row for i, row in enumerate(chances)]
+
+
+@pytest.fixture(params=list(itertools.product(ENGINES, range(3))), ids=str)
+def case(request):
+    name, seed = request.param
+    model, chances, works = voting_system(seed)
+    study = prepare(model)
+    engine = choose_engine(study.problem, study.outcome(), study.solver.diagrams, name)
+    # An estimate from 20,000 samples has a standard error of at most 0.0036.
+    near = close if engine.is_exact else lambda value: close(value, floor=0.03)
+    return engine, study.probabilities.rows, chances, works, near
+
+
+def test_probability(case):
+    engine, rows, chances, works, near = case
+    expected = by_enumeration(chances, works)
+    assert engine.sides(rows)[0] == near([expected, 1 - expected])
+    assert engine.checked_probability(rows, False) == near([1 - expected])
+    with pytest.raises(ValueError, match="."):
+        engine.checked_probability(rows / 2)
+
+
+def test_conditionals(case):
+    engine, rows, chances, works, near = case
+    given = [
+        [by_enumeration(fixed(chances, {i: s}), works) for s in range(len(row))]
+        for i, row in enumerate(chances)
+    ]
+    found = engine.conditionals(rows)
+    assert found.given[0, 0] == near(np.concatenate(given))
+    assert found.given[0, 1] == near(1 - np.concatenate(given))
+    assert found.steps[0] == near(np.concatenate([np.diff(row, prepend=row[0]) for row in given]))
+
+
+def test_pairs(case):
+    engine, rows, chances, works, near = case
+    gain = np.concatenate([np.arange(len(row)) == 1 for row in chances]) * 1.0
+    expected = [
+        sum(
+            (-1) ** (a + b) * by_enumeration(fixed(chances, {i: a, j: b}), works)
+            for a, b in itertools.product((0, 1), repeat=2)
+        )
+        for i, j in itertools.combinations(range(len(chances)), 2)
+    ]
+    assert engine.pairs(rows[0], gain) == near(expected)
+
+
+def test_joint(case):
+    engine, rows, chances, works, near = case
+    first, second = engine.problem.components[:2]
+    found = engine.joint([first, engine.outcome.event.function], rows, second >= 1)
+    expected = [
+        [
+            by_enumeration(chances, lambda x: (x[0], works(x)) == (s, w) and x[1] >= 1)
+            for w in (0, 1)
+        ]  # noqa: B023
+        for s in range(len(chances[0]))
+    ]
+    assert found[0] == near(expected)
