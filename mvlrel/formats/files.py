@@ -19,7 +19,7 @@ TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 # Each module is imported only when used. It has `read(path, options)`, and takes these options.
 READERS = {
     **dict.fromkeys((".toml", ".json"), ("native.model_file", ("top", *_GRAPH[:3]))),
-    **dict.fromkeys((".xml", ".opsa"), ("trees.openpsa", ("top",))),
+    **dict.fromkeys((".xml", ".opsa", ".mef"), ("trees.openpsa", ("top",))),
     ".dft": ("trees.galileo", ("top",)),
     ".bench": ("netlists.bench", ("top",)),
     ".blif": ("netlists.blif", ("top", "dont_care")),
@@ -34,6 +34,7 @@ WRITERS = {
     ".json": "native.model_writer",
     ".xml": "trees.openpsa_writer",
     ".opsa": "trees.openpsa_writer",
+    ".mef": "trees.openpsa_writer",
 }
 
 

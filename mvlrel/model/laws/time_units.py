@@ -19,6 +19,7 @@ _SIGNATURES = {
     ("weibull", 4): (TIME, PURE, TIME, TIME),
     ("periodic_test", 4): (RATE, TIME, TIME, TIME),
     ("periodic_test", 5): (RATE, RATE, TIME, TIME, TIME),
+    ("periodic_test", 11): (RATE, RATE, RATE, TIME, TIME, PURE, TIME, PURE, PURE, PURE, TIME),
 }
 
 
