@@ -10,4 +10,4 @@ from mvlrel.table.notebook import draw_with
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 __version__ = "0.1.0"
 
-draw_with(lambda source: import_module("mvlrel.views.draw").notebook_picture(source))
+draw_with(lambda source: import_module("mvlrel.views.drawings.draw").notebook_picture(source))

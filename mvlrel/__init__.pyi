@@ -69,12 +69,12 @@ from .system.exchange import to_dd as to_dd
 from .system.saving import save as save
 from .system.system import System as System
 from .table import Table as Table
-from .views.draw import draw as draw
-from .views.plots import plot_curve as plot_curve
-from .views.plots import plot_distribution as plot_distribution
-from .views.plots import plot_dri as plot_dri
-from .views.plots import plot_importance as plot_importance
-from .views.plots import plot_joint as plot_joint
-from .views.report import report as report
+from .views.drawings.draw import draw as draw
+from .views.plots.results import plot_curve as plot_curve
+from .views.plots.results import plot_distribution as plot_distribution
+from .views.plots.results import plot_dri as plot_dri
+from .views.plots.results import plot_importance as plot_importance
+from .views.plots.results import plot_joint as plot_joint
+from .views.report.page import report as report
 
 __version__: str

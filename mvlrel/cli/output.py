@@ -92,7 +92,7 @@ def _write(text: str, path: str | None, for_people: bool = False) -> None:
 
 
 def plot(table: Table, name: str, request: Request) -> None:
-    from mvlrel.views.plots import plot_file
+    from mvlrel.views.plots.results import plot_file
 
     function = partial(
         getattr(mv, "plot_curve" if getattr(request.options, "times", None) else name), table

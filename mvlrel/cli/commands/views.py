@@ -25,7 +25,7 @@ def draw(request: Request) -> object:
         request.refuse(("color_by", "levels"), "does not apply to a derivative")
         if request.view not in (None, "diagram"):
             raise ModelError("a derivative has only the diagram view")
-        from mvlrel.views.draw import draw_derivative
+        from mvlrel.views.drawings.draw import draw_derivative
 
         moves = ", ".join(f"{name} {change}" for name, change in request.change)
         title = f"Derivative for {moves}; system {request.options.system}".replace(":", " \u2192 ")

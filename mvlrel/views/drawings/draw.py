@@ -23,13 +23,13 @@ from mvlrel.problem.problem import Problem
 from mvlrel.system.compile import Compilable, prepare
 from mvlrel.system.study import Study
 from mvlrel.system.system import System, study_of
-from mvlrel.views import graphs
-from mvlrel.views.block_diagram import block_diagram
-from mvlrel.views.decision_diagram import decision_diagram
-from mvlrel.views.drawing import Drawing
-from mvlrel.views.fault_tree import fault_tree
-from mvlrel.views.netlist import netlist
-from mvlrel.views.style import Shading
+from mvlrel.views.drawings import graphs
+from mvlrel.views.drawings.block_diagram import block_diagram
+from mvlrel.views.drawings.decision_diagram import decision_diagram
+from mvlrel.views.drawings.drawing import Drawing
+from mvlrel.views.drawings.fault_tree import fault_tree
+from mvlrel.views.drawings.netlist import netlist
+from mvlrel.views.drawings.style import Shading
 
 VIEWS = ("diagram", "structure")
 Path: TypeAlias = Mapping[str, int | str] | Sequence[int] | None

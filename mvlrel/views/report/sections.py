@@ -25,8 +25,8 @@ from mvlrel.system.compile import prepare
 from mvlrel.system.system import System
 from mvlrel.table import Table
 from mvlrel.table.display import cell, cells
-from mvlrel.views.draw import draw
-from mvlrel.views.drawing import Drawing
+from mvlrel.views.drawings.draw import draw
+from mvlrel.views.drawings.drawing import Drawing
 
 MEANINGS = {name: measure.meaning for name, measure in MEASURES.items()} | {
     "relation": "Complements each matter more when the other is high; substitutes back each other up.",

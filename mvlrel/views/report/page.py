@@ -19,8 +19,8 @@ from mvlrel.table import Table
 from mvlrel.table.display import cell
 from mvlrel.table.files import write_whole
 from mvlrel.table.table import shown
-from mvlrel.views import sections
-from mvlrel.views.drawing import Drawing
+from mvlrel.views.drawings.drawing import Drawing
+from mvlrel.views.report import sections
 
 MAX_ROWS = 600
 _NAMING = ("component", "components", "gate")
@@ -48,7 +48,7 @@ def report(
             body.notes = [note for note in body.notes if note not in said]
             said.update(body.notes)
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("mvlrel.views"),
+        loader=jinja2.PackageLoader("mvlrel.views.report"),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from mvlrel.views.drawing import INK, Drawing, new_drawing, text
-from mvlrel.views.style import caption
+from mvlrel.views.drawings.drawing import INK, Drawing, new_drawing, text
+from mvlrel.views.drawings.style import caption
 
 Point = tuple[float, float]
 _K = 0.5523  # a Bezier curve's handle for a quarter circle

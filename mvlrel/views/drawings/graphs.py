@@ -11,9 +11,9 @@ from mvlrel.model.networks.network import Network
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.values import Values
 from mvlrel.table.display import cell
-from mvlrel.views.drawing import MUTED, PAPER, Drawing, new_drawing, text, wrapped
-from mvlrel.views.outline import components_in
-from mvlrel.views.style import FAILED, WORKING, Shading, caption
+from mvlrel.views.drawings.drawing import MUTED, PAPER, Drawing, new_drawing, text, wrapped
+from mvlrel.views.drawings.outline import components_in
+from mvlrel.views.drawings.style import FAILED, WORKING, Shading, caption
 
 
 def _nearest(

@@ -8,8 +8,8 @@ import numpy as np
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.exact import Exact, Floats, plain
 from mvlrel.table.display import cell
-from mvlrel.views.drawing import ACCENT, MUTED, Drawing, new_drawing, text, wrapped
-from mvlrel.views.style import LEVELS, Shading, blend, caption
+from mvlrel.views.drawings.drawing import ACCENT, MUTED, Drawing, new_drawing, text, wrapped
+from mvlrel.views.drawings.style import LEVELS, Shading, blend, caption
 
 # Nodes, rows, and rows crossed by edges: as many as can be read, and as can be laid out quickly.
 READABLE, MOST = (70, 25, 900), (400, 120, 5000)

@@ -5,9 +5,9 @@ from typing import Any
 
 from mvlrel.model.circuits.gates import INVERTED, Logic
 from mvlrel.model.circuits.logic_network import LogicNetwork
-from mvlrel.views.canvas import OUTLINES, Canvas, Point, text_size
-from mvlrel.views.drawing import INK, MUTED, Drawing, laid_out, new_drawing, wrapped
-from mvlrel.views.style import Shading
+from mvlrel.views.drawings.canvas import OUTLINES, Canvas, Point, text_size
+from mvlrel.views.drawings.drawing import INK, MUTED, Drawing, laid_out, new_drawing, wrapped
+from mvlrel.views.drawings.style import Shading
 
 WIDTH, MAX_PINS = 36.0, 12
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from mvlrel.model.component import Component, exact_values
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import Block
-from mvlrel.views.canvas import Canvas, text_size
-from mvlrel.views.drawing import MUTED, Drawing, wrapped
-from mvlrel.views.outline import Part, components_in, junction, outline
-from mvlrel.views.style import Shading
+from mvlrel.views.drawings.canvas import Canvas, text_size
+from mvlrel.views.drawings.drawing import MUTED, Drawing, wrapped
+from mvlrel.views.drawings.outline import Part, components_in, junction, outline
+from mvlrel.views.drawings.style import Shading
 
 GAP, SYMBOL = 10.0, 32.0
 _SYMBOLS = {"min": "and", "max": "or", "k_out_of_n": "or", "xor": "xor"}

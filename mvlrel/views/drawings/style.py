@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mvlrel.table.display import number
-from mvlrel.views.drawing import INK, MUTED, PAPER, wrapped
+from mvlrel.views.drawings.drawing import INK, MUTED, PAPER, wrapped
 
 # Both run steadily in lightness or between blue and orange, so they survive colour blindness.
 SEQUENTIAL = ("#f5e68c", "#b0d9a0", "#55b5c0", "#2667a8", "#14255c")

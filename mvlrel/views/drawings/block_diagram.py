@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from mvlrel.model.structure.expression import Expression
-from mvlrel.views.canvas import Canvas, text_size
-from mvlrel.views.drawing import INK, MUTED, Drawing, wrapped
-from mvlrel.views.outline import Part, components_in, junction, outline
-from mvlrel.views.style import Shading
+from mvlrel.views.drawings.canvas import Canvas, text_size
+from mvlrel.views.drawings.drawing import INK, MUTED, Drawing, wrapped
+from mvlrel.views.drawings.outline import Part, components_in, junction, outline
+from mvlrel.views.drawings.style import Shading
 
 GAP, LEAD = 12.0, 14.0
 _FIXED_SIDES = {"product": (1, 0), **dict.fromkeys((">=", ">", "<=", "<", "==", "!="), (1,))}
