@@ -7,7 +7,7 @@ from functools import cached_property
 
 from mvlrel.errors import ModelError
 from mvlrel.exact import Exact, exact
-from mvlrel.formats.tables.headers import is_unit
+from mvlrel.formats.tables.headers import half_width, is_unit
 from mvlrel.units import NUMBER
 
 Line = tuple[int, list[str]]
@@ -43,7 +43,7 @@ def split_cell(text: str) -> tuple[str, str] | None:
     >>> split_cell("2,5 Jahre"), split_cell("4 x 10^-6 /h")
     (('2,5', 'Jahre'), ('4e-6', '/h'))
     """
-    if "10" in text:
+    if "10" in (text := half_width(text)):
         text = _TIMES_TEN.sub(lambda m: "e" + unicodedata.normalize("NFKC", m[1] or m[2]), text)
     match = _NUMBER_AND_UNIT.fullmatch(text)
     return (match[1], match[2]) if match else None

@@ -11,6 +11,8 @@ from mvlrel.formats.tables.cells import MAX_CELLS, Line, tidy
 from mvlrel.formats.text import read_text
 
 MAX_LINES = 2_000_000
+# The end mark below, and the fence around a table that was copied from Markdown.
+_NO_ROW = re.compile(r"\x1a|```\w*")
 
 
 def delimited(path: Path) -> Iterator[tuple[str, Iterator[Line]]]:
@@ -33,7 +35,7 @@ def delimited(path: Path) -> Iterator[tuple[str, Iterator[Line]]]:
             for row in reader:
                 if row and row[-1].endswith("\n\x1a"):
                     raise csv.Error("a quote opens here and is never closed")
-                if any(cells := list(map(tidy, row))) and row != ["\x1a"]:
+                if any(cells := list(map(tidy, row))) and not _NO_ROW.fullmatch("".join(row)):
                     yield line, cells
                 line = reader.line_num + 1 + skipped
         except csv.Error as error:

@@ -12,8 +12,9 @@ from mvlrel.units import parse_unit
 
 Kind = Literal["text", "number", "probability", "time", "rate", "duration", "performance"]
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
+_HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _LEADING_UNIT = re.compile(r"(%|annual\b|percent\b)[ _]*", re.IGNORECASE)
-_WORD_END = re.compile(r"(?<=[^\W_])(?![^\W_])|(?<=[a-z])(?=[A-Z])")
+_WORD_END = re.compile(r"(?<=[^\W_])(?![^\W_])|(?<=[a-z])(?=[A-Z])|(?=(?i:[kmg]w)$)")
 _BEFORE_UNIT = re.compile(r"\s*(?:[,/:]|(?:in|en|em|w|в)\s)\s*", re.IGNORECASE)
 _PERFORMANCE_UNIT = re.compile(
     r"(?i:(?:[kmgt]|kilo|mega|giga)?(?:w|watts?|we|wp|wth|wh|va|var|bps|bit|pa)|[kmg]?t|kg|ka|l|m[3³]"
@@ -123,6 +124,7 @@ class Layout:
         """Return what a header means in this kind of table, or None if it means nothing."""
         if not text or len(text) > 200:
             return None
+        text = half_width(text)
         fits = (header for meaning in self.meanings for header in _readings(text, meaning))
         return min(fits, key=lambda header: header.rank, default=None)
 
@@ -130,6 +132,11 @@ class Layout:
 def key(text: str) -> str:
     """Return a header without its case, accents, spacing or punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold())
+
+
+def half_width(text: str) -> str:
+    """Return the text with plain digits and signs for the wide ones of East Asian keyboards."""
+    return text if text.isascii() else text.translate(_HALF_WIDTH)
 
 
 def is_unit(text: str) -> bool:

@@ -131,15 +131,15 @@ DURATION = Meaning(
 )
 FROM = Meaning(
     "from",
-    synonyms="""source, from node, from bus, node from, bus from, f bus, source node, start node,
-    origin, node 1, node a, bus 1, bus a, end a, von, von knoten, startknoten, quelle, de, depuis,
+    synonyms="""from node, from bus, node from, bus from, f bus, source node, start node,
+    source, origin, node 1, node a, bus 1, bus a, end a, von, von knoten, startknoten, quelle, de, depuis,
     origine, départ, nœud de départ, desde, origen, nodo origen, origem, da, van, från, od, от, из,
     начало, src, start, tail""",
 )
 TO = Meaning(
     "to",
-    synonyms="""target, to node, to bus, node to, bus to, t bus, target node, end node, destination,
-    destination node, node 2, node b, bus 2, bus b, end b, nach, nach knoten, bis, zu, endknoten,
+    synonyms="""to node, to bus, node to, bus to, t bus, target node, end node,
+    destination node, target, destination, node 2, node b, bus 2, bus b, end b, nach, nach knoten, bis, zu, endknoten,
     zielknoten, ziel, vers, arrivée, nœud d'arrivée, hasta, hacia, destino, nodo destino,
     destinazione, para, naar, till, do, до, в, конец, dst, dest, sink, end, head, a""",
 )

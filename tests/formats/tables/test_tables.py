@@ -244,3 +244,8 @@ def test_an_edge_table_can_name_a_block(write):
 def test_the_limits_on_a_table(content, write):
     with pytest.raises(mv.LimitError):
         read_components(write("p.csv", content))
+
+
+def test_wide_characters_and_a_markdown_fence(write):
+    text = "```csv\nLoad \uff08MW\uff09\n\uff10\uff0e\uff17\n```"
+    assert read_demand(write("d.csv", text), "kW").levels == (700,)
