@@ -68,6 +68,8 @@ class Numbers:
 
     def read(self, text: str, header: str) -> tuple[Exact, str]:
         """Return a cell's number, and the unit that is written after it."""
+        if _PLAIN.fullmatch(text):
+            return (int(text) if text.isdigit() else exact(text, f'the column "{header}"')), ""
         digits, unit = split_cell(text) or ("", "")
         if not isinstance(text, Stored):
             digits = self._plain(digits, header, self.remarks)

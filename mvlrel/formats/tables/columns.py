@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from mvlrel.errors import ModelError, unknown
 from mvlrel.formats.tables.cells import Line, Unusable, split_cell
 from mvlrel.formats.tables.headers import Header, Layout, Match, bare_unit, is_unit, key
+from mvlrel.units import parse_unit
 
 _UNIT_WORD = re.compile(r"units?|uom|einheit(en)?|unites?|unidad(es?)?|unita|eenheid|едизм")
 
@@ -94,13 +96,22 @@ def take_row_of_units(columns: list[Column], cells: list[str]) -> bool:
         return False
     for column, header, cell in pairs:
         if header.kind != "text" and bare_unit(cell) and not (column.is_chosen and header.unit):
-            unit = " ".join(dict.fromkeys(filter(None, (header.unit, bare_unit(cell)))))
-            column.header = header._replace(unit=unit)
+            column.header = _with_unit(header, bare_unit(cell))
     return True
+
+
+def _with_unit(header: Header, unit: str) -> Header:
+    """Two units that disagree are both kept, so that they are not understood."""
+    is_same = unit == header.unit or (parse_unit(unit) or unit) == parse_unit(header.unit)
+    return header if is_same else header._replace(unit=f"{header.unit} {unit}".strip())
 
 
 def attach_unit_columns(columns: list[Column], lines: list[Line], layout: Layout) -> None:
     """Let a column such as "MTTF unit", or "Unit" after a column of numbers, give the units."""
+    for left, column in pairwise(columns):
+        # Without quotes, the header "Load, MW" falls into two cells.
+        if left.header and is_unit(column.written) and not any(column.cells(lines)):
+            left.header, column.header = _with_unit(left.header, column.written), None
     for column in columns:
         rest, count = _UNIT_WORD.subn("", key(column.written))
         # A capital letter is more likely the name of a plant's unit than A for annum.

@@ -106,7 +106,11 @@ def described_by(row: Row, only_exact: bool = False) -> list[str]:
         return certain
 
     failures = best(_FAILURES, only_exact)
-    return failures + best(_REPAIRS, only_exact or any(name in _FIXED for name in failures))
+    fixed = [sheet.header(name).rank[0] for name in failures if name in _FIXED]
+    # A forced outage rate already holds the repair time that is listed beside it.
+    if any(match != Match.EXACT for match in fixed):
+        return failures
+    return failures + best(_REPAIRS, only_exact or bool(fixed))
 
 
 def two_state_fields(row: Row, names: list[str]) -> dict[str, float | Quantity]:

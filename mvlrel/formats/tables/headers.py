@@ -14,7 +14,9 @@ Kind = Literal["text", "number", "probability", "time", "rate", "duration", "per
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _LEADING_UNIT = re.compile(r"(%|annual\b|percent\b)[ _]*", re.IGNORECASE)
-_WORD_END = re.compile(r"(?<=[^\W_])(?![^\W_])|(?<=[a-z])(?=[A-Z])|(?=(?i:[kmg]w)$)")
+_WORD_END = re.compile(
+    r"(?<=[^\W_])(?![^\W_])|(?<=[a-z])(?=[A-Z])|(?i:(?=[kmg]w$)|(?<=tion)(?=h)|(?<=tions)(?=h))"
+)
 _BEFORE_UNIT = re.compile(r"\s*(?:[,/:]|(?:in|en|em|w|в)\s)\s*", re.IGNORECASE)
 _PERFORMANCE_UNIT = re.compile(
     r"(?i:(?:[kmgt]|kilo|mega|giga)?(?:w|watts?|we|wp|wth|wh|va|var|bps|bit|pa)|[kmg]?t|kg|ka|l|m[3³]"

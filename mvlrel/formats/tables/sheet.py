@@ -68,7 +68,7 @@ class Row:
     def hours(self, name: str) -> Exact:
         """Return a duration in hours."""
         value, unit = self._measured(name)
-        return exact(value * self._unit(name, unit).size_in("hours")) if unit else value
+        return exact(value * _hours_in(self._unit(name, unit))) if unit else value
 
     def performance(self, name: str, into: str | None) -> Exact:
         """Return a capacity or a demand in the unit `into`, or else in its column's unit."""
@@ -82,10 +82,10 @@ class Row:
         if into == unit or into.lower() == unit or into == unit.lower():
             return value
         with self.place:
-            converted = convert_performance(value, unit, into)
-        if converted != value:
+            factor = _factor(unit, into)
+        if factor != 1:
             self.sheet.remark(name, f"was converted into {into}")
-        return converted
+        return exact(value * factor)
 
     def _cell(self, place: int) -> str:
         return self.cells[place] if place < len(self.cells) else ""
@@ -124,6 +124,16 @@ class Row:
                 f'the unit "{text}" of the column "{written}" is not understood as a unit of '
                 f'{name}; write one as in "{example}", or {how_to_choose(written, example)}'
             )
+
+
+@lru_cache(maxsize=256)
+def _hours_in(unit: Unit) -> Exact:
+    return unit.size_in("hours")
+
+
+@lru_cache(maxsize=256)
+def _factor(unit: str, into: str) -> Exact:
+    return convert_performance(1, unit, into)
 
 
 @lru_cache(maxsize=256)
@@ -248,7 +258,7 @@ class Sheet:
                 if len(totals) > 1
                 else f"row {lines} sums up others, and was"
             )
-            self.remarks[f"the {which} left out as totals"] = None
+            self.remarks[f"{which} left out as totals"] = None
             self.rows = [row for row in self.rows if row.line not in totals]
 
     def report(self) -> None:

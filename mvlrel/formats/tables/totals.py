@@ -18,6 +18,7 @@ _MEANS = (
     r"averages?|avg|mean|mittel(wert)?|durchschnitt|moyenne|media|média|promedio|gemiddelde?|medel"
     r"|średnia|среднее|平均|ø"
 )
+_EXTREMES = re.compile(r"(max|min)(imum|imal|imo)?|máximo|mínimo|massimo|макс|мин", re.IGNORECASE)
 _LABEL = re.compile(rf"(?<![^\W_])(?:(?P<sum>{_SUMS})|{_MEANS})(?![^\W_])", re.IGNORECASE)
 # A total that is labelled as one may have been rounded, or added up from rounded numbers.
 _ROUNDED, _EXACT = 0.01, 1e-9
@@ -69,6 +70,7 @@ class _Evidence(NamedTuple):
     means: list[int]
     is_contradicted: bool
     is_odd: bool
+    has_repeat: bool
 
 
 class _Run:
@@ -93,7 +95,11 @@ class _Run:
                 sums += [place] * (relation == "sum")
                 means += [place] * (relation == "mean")
                 is_contradicted |= relation is None
-        return _Evidence(self.rows, sums, means, is_contradicted, is_odd)
+        has_repeat = any(
+            tally.lowest == number == tally.highest
+            for tally, number in zip(self.tallies, row.numbers, strict=True)
+        )
+        return _Evidence(self.rows, sums, means, is_contradicted, is_odd, has_repeat)
 
 
 def has_label(cells: list[str]) -> bool:
@@ -180,15 +186,22 @@ def _judge(row: _Row, run: _Run, is_outer: bool, is_spare: bool) -> bool | str:
         # "Average" also names the middle level of a short table of loads.
         if is_bare and (label["sum"] or (is_outer and run.rows > 3)):
             return f'the label "{label[0]}" stands beside numbers that do not sum up the other rows'
+    if is_outer and run.rows > 2 and _EXTREMES.fullmatch(name := row.cells[0].strip(" :.")):
+        pairs = zip(run.tallies, row.numbers, strict=True)
+        if any(number in (tally.lowest, tally.highest) for tally, number in pairs):
+            return f'"{name}" repeats a number of another row'
     found = run.compare(row, _EXACT)
     if run.rows < 2 or found.is_contradicted or not (found.sums or found.means):
         return False
-    if found.is_odd or (is_spare and is_outer and found.sums):
+    if found.is_odd or (is_spare and is_outer and found.sums and not found.has_repeat):
         return bool(found.sums and (is_spare or run.rows > 2)) or (
             is_outer and _agreement(row, found)
         )
     # One number that is the sum of two others is too common to mean anything.
     weight = (len(found.sums) + len(found.means)) * (run.rows - 1) if found.sums else 0
+    # In a long table, some row is near the mean by chance.
+    if row.cells[0].isalpha() and found.means and 3 < run.rows <= 60:
+        weight += 2
     is_suspect = weight > 1 if is_outer else len(found.sums) > 1 and run.rows > 2
     return is_suspect and not is_spare and _agreement(row, found)
 

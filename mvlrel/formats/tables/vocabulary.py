@@ -99,13 +99,14 @@ MTTR = Meaning(
     "time",
     synonyms="""mean time to repair, mean time to restore, mean time to restoration,
     mean time to recovery, time to repair, repair time, mean repair time, average repair time,
+    avg repair time,
     repair duration, restoration time, reparaturzeit, reparaturdauer, mittlere reparaturzeit,
     mittlere reparaturdauer, instandsetzungszeit, temps de réparation, durée de réparation,
     temps moyen de réparation, tiempo de reparación, tiempo medio de reparación,
     tempo di riparazione, tempo medio di riparazione, tempo de reparo, tempo médio de reparo,
     tempo de reparação, reparatietijd, hersteltijd, reparationstid, czas naprawy,
     время восстановления, среднее время восстановления""",
-    loose="mdt, mean down time, outage duration, ausfalldauer, repair",
+    loose="mdt, mean down time, down time, outage duration, ausfalldauer, repair",
 )
 DEMAND = Meaning(
     "demand",
@@ -127,7 +128,7 @@ DURATION = Meaning(
     loose="""probability, share, weight, share of time, fraction of time, wahrscheinlichkeit, anteil,
     probabilité, probabilidad, probabilità, probabilidade, вероятность""",
     # In the singular, such a header numbers the rows.
-    as_unit="^(hours|hrs|stunden|heures|horas|ore|uren|timmar|часы|minut(es|en|os|i)|days|tage|jours)( ?(/|per |pro |par |por ).*)?$",
+    as_unit="^(h|min|hours|hrs|stunden|heures|horas|ore|uren|timmar|часы|minut(es|en|os|i)|days|tage|jours)( ?(/|per |pro |par |por ).*)?$",
 )
 FROM = Meaning(
     "from",

@@ -249,3 +249,22 @@ def test_the_limits_on_a_table(content, write):
 def test_wide_characters_and_a_markdown_fence(write):
     text = "```csv\nLoad \uff08MW\uff09\n\uff10\uff0e\uff17\n```"
     assert read_demand(write("d.csv", text), "kW").levels == (700,)
+
+
+@pytest.mark.parametrize(
+    "text", ["loadkw,durationh\n700,2", "Hours,Load, MW\n2,0.7", "Hours,Load\nh,MW\n2,0.7"]
+)
+@pytest.mark.filterwarnings("ignore::mvlrel.errors.Notice")
+def test_a_unit_that_is_run_in_or_split_off(text, write):
+    assert read_demand(write("d.csv", text), "kW") == mv.DemandProfile([700], [2])
+
+
+@pytest.mark.parametrize("last", ["Max,110", "Keskiarvo,66.25"])
+def test_other_rows_that_may_sum_up(last, write):
+    with pytest.raises(mv.ModelError, match=r":6: .*may be a row of totals"):
+        read_demand(write("d.csv", f"Month,Load\nJan,40\nFeb,85\nMar,110\nApr,30\n{last}"))
+
+
+def test_a_spare_unit_of_twice_the_size_is_no_total(write):
+    path = write("p.csv", "component,capacity,reliability\na,50,0.9\nb,50,0.9\nc,100,0.9")
+    assert len(read_components(path, used={"a", "b"})) == 3
