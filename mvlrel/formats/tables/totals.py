@@ -142,21 +142,23 @@ def find_totals(
             )
         return False
 
-    everything, group, below_first = _Run(width), _Run(width), _Run(width)
+    everything = group = _Run(width)
     last = len(rows) - 1
     for index, row in enumerate(rows):
-        runs = [everything] if group.rows == everything.rows else [group, everything]
+        runs = [everything] if group is everything else [group, everything]
         # A total is often followed by an average.
         is_last = index == last or (index == last - 1 and has_label(rows[last].cells))
         if is_total(index, runs, is_last):
             group = _Run(width)
-        elif index == 0 and _bare_label(row, "sum") and not is_data(0):
-            continue
-        else:
-            for run in (everything, group, below_first) if index else (everything, group):
+        elif index or is_data(0) or not _bare_label(row, "sum"):
+            for run in runs:
                 run.add(row)
-    if below_first.rows > 1 and (has_label(rows[0].cells) or is_data(0) is False):
-        is_total(0, [below_first], True)
+    if has_label(rows[0].cells) or is_data(0) is False:
+        below = _Run(width)
+        for row in rows[1:]:
+            if row.line not in totals:
+                below.add(row)
+        is_total(0, [below] if below.rows > 1 else [], True)
     return totals
 
 
