@@ -1,0 +1,1 @@
+"""From results to decisions: what-if, comparing designs, and the best upgrades."""

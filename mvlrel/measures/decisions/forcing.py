@@ -1,0 +1,68 @@
+"""What if a component were set to a state?"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from mvlrel.errors import ModelError
+from mvlrel.model.checks import as_mapping
+from mvlrel.model.component import Component, state_number
+from mvlrel.problem.intervention import forced
+from mvlrel.problem.problem import Problem
+from mvlrel.system.system import System, study_of
+
+
+def force(system: System, states: Mapping[Any, int | str]) -> System:
+    """Return the system with some components set to a state by intervention.
+
+    What depends on a forced component follows it. Its causes keep their probabilities, and so do
+    the other members of its common-cause group, because taking a pump out of service is no evidence
+    that anything broke it. `restrict` observes instead. Without dependence the two agree.
+
+    Parameters
+    ----------
+    system
+        A compiled system. If it is restricted, the observation is taken to follow the forcing.
+    states
+        For each component, or its name, a state's number or name. In a fault tree, an event's
+        state 0 is also called "occurs".
+
+    Returns
+    -------
+    System
+        What every measure takes.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> storm = mv.Component("storm", [0.5, 0.5])
+    >>> line = mv.Component("line", given=[storm], unavailability=[0.5, 0])
+    >>> system = mv.compile(line | storm)
+    >>> mv.availability(force(system, {"line": 0}))
+    0.5
+    >>> mv.availability(mv.restrict(system, line == 0))
+    0.0
+    """
+    study = study_of(system)
+    problem, numbers = study.problem, dict[str, int]()
+    for key, state in as_mapping(states, "the forced states").items():
+        component = problem.components[problem.layout.index(key)]
+        number = _state(problem, component, state)
+        if numbers.setdefault(component.name, number) != number:
+            raise ModelError(f'"{component.name}" is forced to two states; choose one')
+    if numbers.keys() & problem.definitions.keys():
+        return System(study.transformed(lambda problem: forced(problem, numbers)))
+    # Only probabilities change, so the diagrams are shared.
+    return System(replace(study, problem=forced(problem, numbers)))
+
+
+def _state(problem: Problem, component: Component, state: int | str) -> int:
+    is_event = problem.top_event is not None and len(component.values) == 2
+    if isinstance(state, str) and state not in (component.states or ()):
+        if is_event and state == "occurs":
+            return 0
+        if component.states is None and not state.lstrip("-").isdigit():
+            best = len(component.values) - 1
+            choices = '"occurs" or 0, or 1 for not' if is_event else f"a number from 0 to {best}"
+            raise ModelError(f'"{component.name}" has no state "{state}"; give {choices}')
+    return state_number(component, state)
