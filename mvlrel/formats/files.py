@@ -127,37 +127,10 @@ def load(
         )
 
 
-def save(model: object, path: File) -> None:
-    """Write a model to a file, whose ending picks the format.
-
-    A model file keeps the components' order, their names in any script, and their units.
-
-    Parameters
-    ----------
-    model
-        A `Model`, a `System`, an expression, a `Circuit` or a `MarkovChain`.
-    path
-        A model file (.toml or .json), or a fault tree in Open-PSA's format (.xml).
-
-    Examples
-    --------
-    >>> import tempfile
-    >>> import mvlrel as mv
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     save(mv.Component("pump", reliability=0.9), Path(folder, "pump.toml"))
-    ...     print(Path(folder, "pump.toml").read_text(), end="")
-    format = 1
-    structure = "pump"
-    <BLANKLINE>
-    [components]
-    pump = { unavailability = 0.1 }
-    """
+def write_model(model: object, path: File) -> None:
+    """Write a model, a circuit or a chain to a file, whose ending picks the format."""
     if ending(path) not in WRITERS:
         raise ModelError(f"models are saved as {listed(WRITERS)}", str(path))
-    if getattr(model, "_kept", None) is not None:
-        raise ModelError("a restriction cannot be saved; save the system before it is restricted")
     writer = import_module(f"mvlrel.formats.{WRITERS[ending(path)]}")
-    source = getattr(model, "model", model)
-    if isinstance(source, Model):
-        source = with_numbers_in_laws(source)
+    source = with_numbers_in_laws(model) if isinstance(model, Model) else model
     write_whole(path, writer.write(source, ending(path)).encode())

@@ -54,11 +54,6 @@ class DemandProfile:
         object.__setattr__(self, "levels", tuple(sorted(merged)))
         object.__setattr__(self, "durations", tuple(math.fsum(merged[v]) for v in self.levels))
 
-    @property
-    def _shares(self) -> Floats:
-        """Each level's share of the time."""
-        return np.divide(self.durations, sum(self.durations))
-
 
 def _paired(levels: Any, durations: Any) -> tuple[list[Number], list[Number]]:
     """The levels, and their durations in the same order."""
@@ -80,7 +75,7 @@ def _paired(levels: Any, durations: Any) -> tuple[list[Number], list[Number]]:
 
 def time_shares(profile: DemandProfile) -> Floats:
     """Return each level's share of the time."""
-    return profile._shares
+    return np.divide(profile.durations, sum(profile.durations))
 
 
 Demand: TypeAlias = Exact | DemandProfile

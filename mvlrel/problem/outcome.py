@@ -9,7 +9,7 @@ import numpy as np
 
 from mvlrel.errors import ModelError
 from mvlrel.exact import Exact, Floats
-from mvlrel.model.demand import Demand, DemandProfile
+from mvlrel.model.demand import Demand, DemandProfile, time_shares
 from mvlrel.model.structure.expression import Expression
 
 
@@ -72,8 +72,3 @@ class Outcome:
 def as_profile(demand: Demand) -> DemandProfile:
     """Return a demand as a profile, in which a constant one lasts an hour."""
     return demand if isinstance(demand, DemandProfile) else DemandProfile([demand])
-
-
-def time_shares(profile: DemandProfile) -> Floats:
-    """Return each level's share of the profile's duration."""
-    return np.divide(profile.durations, sum(profile.durations))

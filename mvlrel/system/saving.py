@@ -12,6 +12,8 @@ from mvlrel.system.system import System, study_of
 def save(model: System | Model | Expression | Circuit | MarkovChain, path: files.File) -> None:
     """Write a model to a file, from which `load` reads it back.
 
+    A model file keeps the components' order, their names in any script, and their units.
+
     Parameters
     ----------
     model
@@ -31,4 +33,4 @@ def save(model: System | Model | Expression | Circuit | MarkovChain, path: files
     """
     if isinstance(model, System) and study_of(model).problem.allowed:
         raise ModelError("a restriction cannot be saved; save the system before it is restricted")
-    files.save(model.model if isinstance(model, System) else model, path)
+    files.write_model(model.model if isinstance(model, System) else model, path)

@@ -55,7 +55,7 @@ def test_probability(case):
     expected = by_enumeration(chances, works)
     assert engine.sides(rows)[0] == near([expected, 1 - expected])
     assert engine.checked_probability(rows, False) == near([1 - expected])
-    with pytest.raises(ValueError, match="."):
+    with pytest.raises(ValueError, match=r"distribution|add up"):
         engine.checked_probability(rows / 2)
 
 
@@ -88,11 +88,10 @@ def test_joint(case):
     engine, rows, chances, works, near = case
     first, second = engine.problem.components[:2]
     found = engine.joint([first, engine.outcome.event.function], rows, second >= 1)
-    expected = [
-        [
-            by_enumeration(chances, lambda x: (x[0], works(x)) == (s, w) and x[1] >= 1)
-            for w in (0, 1)
-        ]  # noqa: B023
-        for s in range(len(chances[0]))
-    ]
-    assert found[0] == near(expected)
+
+    def cell(state, does_work):
+        return by_enumeration(
+            chances, lambda x: (x[0], works(x)) == (state, does_work) and x[1] >= 1
+        )
+
+    assert found[0] == near([[cell(state, 0), cell(state, 1)] for state in range(len(chances[0]))])

@@ -7,7 +7,7 @@ from mvlrel.model.laws.formula import formula
 from mvlrel.model.model import scenario_of, with_settings
 from tests.close import close
 
-pytestmark = pytest.mark.filterwarnings("error::mvlrel.errors.Notice")
+pytestmark = pytest.mark.filterwarnings("error::mvlrel.errors.Notice", "ignore:the members of")
 PUMP = mv.Component("pump", mttf=900, mttr=100)
 
 

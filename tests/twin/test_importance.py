@@ -32,7 +32,7 @@ def check(row, expected, where):
 def check_either(case, row, definition, where):
     """Where a restriction rules out a state that is then held, this accepts `nan` for the value.
 
-    The expected failures at the end of this file say where mvlrel needs that.
+    A dependent component's state of probability 0 has no conditional, as the manual says.
     """
     undefined = definition(case.twin.restricted(case.kept))
     expected = {
@@ -139,16 +139,12 @@ def test_a_state_that_is_ruled_out_can_still_be_held(is_dependent):
     assert mv.importance(system, "birnbaum")["birnbaum"][0] == close(0.75)
 
 
-@pytest.mark.xfail(strict=True, reason="gives nan for a state that a restriction rules out")
 def test_a_group_of_one_is_as_important_as_its_member():
     table = mv.group_importance(with_a_state_ruled_out(False), {"alone": ["a"]})
     assert table["birnbaum"] == close([0.75])
 
 
-idle_dependence = pytest.mark.parametrize(
-    "is_dependent",
-    [False, pytest.param(True, marks=pytest.mark.xfail(strict=True, reason="gives nan"))],
-)
+idle_dependence = pytest.mark.parametrize("is_dependent", [False, True])
 
 
 @idle_dependence

@@ -11,8 +11,8 @@ from mvlrel.engines.sampling.evaluation import Array
 from mvlrel.errors import ModelError
 from mvlrel.exact import Floats
 from mvlrel.model.component import Component
-from mvlrel.model.demand import DemandProfile
-from mvlrel.problem.outcome import as_profile, time_shares
+from mvlrel.model.demand import DemandProfile, time_shares
+from mvlrel.problem.outcome import as_profile
 
 
 class SamplingEngine(Engine):

@@ -145,7 +145,7 @@ def _fields(component: Component) -> dict[str, object]:
     elif isinstance(law, Law):
         fields |= {key: value for key, value in law.fields.items() if key in SOURCES}
         if "initial" in fields:
-            fields["initial"] = (component.states or ())[law.fields["initial"]]
+            fields["initial"] = law.fields["transitions"].initial(law.fields["initial"])
     elif len(chances) == 2 and complement(chances[0]) == chances[1]:
         fields["unavailability"] = chances[0]
     else:

@@ -11,9 +11,8 @@ from mvlrel.engines.protocol import rise
 from mvlrel.exact import Exact, Floats
 from mvlrel.measures.importance.conditionals import Conditionals
 from mvlrel.measures.ratios import ratio
-from mvlrel.model.demand import DemandProfile
+from mvlrel.model.demand import DemandProfile, time_shares
 from mvlrel.problem.layout import Layout
-from mvlrel.problem.outcome import time_shares
 
 
 class Shifts(NamedTuple):

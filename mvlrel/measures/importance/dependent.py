@@ -1,5 +1,6 @@
 """What importance is made of when components depend on one another."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from mvlrel.measures.groups import Groups, pairs_of
 from mvlrel.measures.importance.conditionals import Conditionals
 from mvlrel.measures.importance.sides import Sides, States
 from mvlrel.measures.ratios import ratio, zero_within_rounding
+from mvlrel.model.component import Component
 from mvlrel.model.structure.values import Values
 from mvlrel.system.analysis import Analysis
 
@@ -39,8 +41,13 @@ class DependentConditionals(Conditionals):
         structure = self.analysis.outcome.function
         levels, overall = Values().of(structure), self.analysis.joint([structure], row[None])
         for component in self.layout.components:
-            [joint] = self.analysis.joint([component, structure], row[None])
-            yield levels, overall, ratio(joint, joint.sum(axis=1, keepdims=True))
+            if self.analysis.problem.is_variable(component):
+                layout = self.analysis.problem.variable_layout
+                rows = layout.fixed(row, np.arange(layout.total)[self._variable_span(component)])
+                yield levels, overall, self.analysis.joint([structure], rows)
+            else:
+                [joint] = self.analysis.joint([component, structure], row[None])
+                yield levels, overall, ratio(joint, joint.sum(axis=1, keepdims=True))
 
     def pair_differences(self, sides: Sides) -> Floats:
         return self.mixed_differences(sides, pairs_of(self.analysis.problem.reported))
@@ -53,15 +60,33 @@ class DependentConditionals(Conditionals):
 
     def _given_sides(self, sides: Sides, group: Groups) -> Floats:
         """R and F, given each combination of the members' sides, high first."""
-        members = [self.layout.components[index] for index in group]
-        chances = self.analysis.joint(members, self.rows)[0]
-        cells = np.concatenate(
-            [self.analysis.joint_sides(members, self.rows)[0], chances[..., None]], axis=-1
+        problem, members = self.analysis.problem, [self.layout.components[i] for i in group]
+        free = [k for k, member in enumerate(members) if problem.is_variable(member)]
+        dependent = [k for k in range(len(group)) if k not in free]
+        # A variable's side is put into the rows, so that it has a meaning even at probability 0.
+        rows = np.repeat(self.rows, 2 ** len(free), axis=0)
+        for row, chosen in zip(rows, itertools.product(sides[:2], repeat=len(free)), strict=True):
+            for k, side in zip(free, chosen, strict=True):
+                row[self._variable_span(members[k])] = side[0, self.layout.span(group[k])]
+        is_defined, functions = ~np.isnan(rows).any(axis=1), [members[k] for k in dependent]
+        rows[~is_defined] = self.rows
+        chances = (
+            self.analysis.joint(functions, rows)[..., None]
+            if functions
+            else np.ones((len(rows), 1))
         )
-        for index in group:
-            masks = np.array([side[0, self.layout.span(index)] > 0 for side in sides[:2]], float)
-            cells = np.tensordot(cells, masks, (0, 1))
+        cells = np.concatenate([self.analysis.joint_sides(functions, rows), chances], axis=-1)
+        cells[~is_defined] = np.nan
+        for k in dependent:
+            masks = np.array([side[0, self.layout.span(group[k])] > 0 for side in sides[:2]], float)
+            cells = np.tensordot(cells, masks, (1, 1))
+        cells = np.moveaxis(cells, 1, 0).reshape(3, *[2] * len(group))
+        cells = cells.transpose(0, *(1 + np.argsort(free + dependent)))
         return ratio(cells[:2], cells[2])
+
+    def _variable_span(self, component: Component) -> slice:
+        layout = self.analysis.problem.variable_layout
+        return layout.span(layout.index(component))
 
     def _sweep(self, steps_only: bool) -> StateConditionals:
         return self._of_components
@@ -76,7 +101,7 @@ class DependentConditionals(Conditionals):
         problem, columns = self.analysis.problem, []
         for component in problem.components:
             if problem.is_variable(component):
-                span = problem.variable_layout.span(problem.variable_layout.index(component))
+                span = self._variable_span(component)
                 columns.append(
                     [*self._of_variables.given[:, :, span].swapaxes(0, 1), self.rows[:, span]]
                 )
@@ -93,7 +118,7 @@ class DependentConditionals(Conditionals):
         for index, component in enumerate(problem.components):
             if problem.is_variable(component):
                 # The engine's own steps have kept more digits than a difference does.
-                span = problem.variable_layout.span(problem.variable_layout.index(component))
+                span = self._variable_span(component)
                 steps[:, self.layout.span(index)] = self._of_variables.steps[:, span]
         steps[:, self.layout.starts] = 0
         totals = self.analysis.joint_sides([], self.rows)

@@ -1,6 +1,7 @@
 """The importance of a whole group of components, such as all human actions."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -72,8 +73,14 @@ def group_importance(
             for index in group
             if layout.sizes[index] > 1
         }
+        # A side that is one state is that state, even where a restriction has ruled it out.
+        problem = study.problem
+        free = {part.name for part in problem.components if problem.is_variable(part)}
+        single = {name for name, marks in allowed.items() if sum(marks) == 1} & free
+        earlier = {name: marks for name, marks in problem.allowed.items() if name not in single}
+        loosened = replace(study, problem=replace(problem, allowed=earlier))
         try:
-            return _sides(study.restricted(allowed), outcome)
+            return _sides(loosened.restricted(allowed), outcome)
         except ModelError:
             # The whole system was computable, so this side has the probability 0.
             return np.full(2, np.nan)

@@ -135,7 +135,7 @@ class _Sampler:
             rng.bit_generator.state = start
             scenario = self.cases.scenario(rng=rng, size=size, time=time)
             results.append(self.cases.results(scenario))
-            truncated |= scenario.known.get("truncated", set())
+            truncated |= scenario.truncated
         if rng.bit_generator.state == start:
             raise ModelError(
                 "nothing in the model is uncertain; give a probability or a rate a distribution, "

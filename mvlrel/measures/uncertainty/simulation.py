@@ -19,12 +19,12 @@ from mvlrel.measures.selection import measures_named, names_any
 from mvlrel.measures.uncertainty.intervals import both_sides, proportions, shortfalls, with_bounds
 from mvlrel.model.checks import probability
 from mvlrel.model.circuits.circuit import Circuit, logic_of
-from mvlrel.model.demand import DemandLike
+from mvlrel.model.demand import DemandLike, time_shares
 from mvlrel.model.model import Model
 from mvlrel.model.structure.monotony import is_plainly_monotone
 from mvlrel.model.structure.values import Values
 from mvlrel.problem.layout import Layout
-from mvlrel.problem.outcome import Outcome, time_shares
+from mvlrel.problem.outcome import Outcome
 from mvlrel.problem.problem import Problem, structure_alone
 from mvlrel.system.compile import Compilable, prepare
 from mvlrel.system.system import System

@@ -5,7 +5,7 @@ from typing import Any
 
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import whole
-from mvlrel.model.checks import as_list, as_mapping, probability, texts
+from mvlrel.model.checks import as_mapping, in_order, labelled, probability, texts
 from mvlrel.model.circuits.faults import correct_outputs, erring_gate, good_paths, sticking_gate
 from mvlrel.model.circuits.gates import parse_gate
 from mvlrel.model.circuits.logic_network import LogicNetwork, Place, chosen_signals, nowhere
@@ -35,6 +35,8 @@ class Circuit(Displayed):
         _place: Place = nowhere,
     ) -> None:
         self.name, self.radix = name, whole(radix, "the radix", 2, 256)
+        if getattr(inputs, "dtype", None) == "float64":  # a pandas Series of probabilities
+            inputs = as_mapping(inputs, "the inputs")
         self.inputs = texts(list(inputs) if isinstance(inputs, Mapping) else inputs, "the inputs")
         self.outputs = tuple(dict.fromkeys(texts(outputs, "the outputs")))
         if not self.outputs:
@@ -60,11 +62,9 @@ class Circuit(Displayed):
 
     def with_inputs(self, probabilities: Mapping[str, Any] | float) -> "Circuit":
         """The same circuit with other probabilities for some inputs, or one for all."""
-        given = (
-            probabilities
-            if isinstance(probabilities, Mapping)
-            else dict.fromkeys(self.inputs, probabilities)
-        )
+        given = labelled(probabilities, "the inputs' probabilities")
+        if given is None:
+            given = dict.fromkeys(self.inputs, probabilities)
         for name in given.keys() - self._logic.sources.keys():
             raise unknown("input", name, self.inputs)
         inputs = {**self._chances, **given}
@@ -101,11 +101,11 @@ class Circuit(Displayed):
             raise ModelError(
                 "unreliable gates need either an error probability (`error=`) or stuck-at probabilities (`stuck_at=`)"
             )
-        errors = error if isinstance(error, Mapping) else None
+        errors = labelled(error, "the gates' errors")
         named = chosen_signals(None if errors is None else list(errors), self._logic.gates, "gate")
         faulty = named if gates is None else chosen_signals(gates, self._logic.gates, "gate")
         watched = chosen_signals(outputs, dict.fromkeys(self.outputs), "output")
-        stuck = None if stuck_at is None else as_list(stuck_at, "stuck_at")
+        stuck = None if stuck_at is None else in_order(stuck_at, "stuck_at", range(self.radix))
         parts = {
             name: sticking_gate(name, stuck, self.radix)
             if stuck is not None
@@ -149,7 +149,7 @@ def _source(name: str, chances: float | Iterable[float] | None, radix: int) -> C
     if radix == 2 and chances is not None and not isinstance(chances, Iterable):
         return Component(name, reliability=probability(chances, f'the probability of "{name}"'))
     given = [1 / radix] * radix if chances is None else chances
-    source = Component(name, as_list(given, f'the probabilities of "{name}"'))
+    source = Component(name, in_order(given, f'the probabilities of "{name}"', range(radix)))
     if source.probabilities is None or len(source.probabilities) != radix:
         raise ModelError(f'the input "{name}" needs {radix} probabilities')
     return source

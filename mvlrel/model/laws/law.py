@@ -114,9 +114,9 @@ class Law:
         """For any law but a chain's, which needs a solver."""
         fields = self.fields
         if "unavailability" in fields:
-            return [fails := scenario.value(fields["unavailability"]), _rest(fails)]
+            return [fails := self._probability("unavailability", scenario), _rest(fails)]
         if "reliability" in fields:
-            return [_rest(works := scenario.value(fields["reliability"])), works]
+            return [_rest(works := self._probability("reliability", scenario)), works]
         if "probabilities" in fields:
             return [scenario.value(entry) for entry in fields["probabilities"]]
         if "dirichlet" in fields:
@@ -130,6 +130,17 @@ class Law:
         if scenario.time is None:
             return [failure / (failure + repair), repair / (failure + repair)]
         return [glm(0, failure, repair, scenario.time), glm(1, repair, failure, scenario.time)]
+
+    def _probability(self, key: str, scenario: Scenario) -> Any:
+        """A lognormal has no upper end, so those of its samples that pass 1 are set to 1."""
+        value = scenario.value(self.fields[key])
+        if scenario.rng and np.max(value) > 1 and self._uses(scenario, {"lognormal"}):
+            # A lognormal whose mean is no probability is a mistake, and is left to be refused.
+            mean = replace(scenario, rng=None, known={}).value(self.fields[key])
+            if np.max(mean) <= 1:
+                scenario.truncated.add(self.name)
+                return np.minimum(value, 1)
+        return value
 
     def _rate(self, scenario: Scenario, keys: tuple[str, str]) -> Any:
         for key in keys:
@@ -178,7 +189,7 @@ def law_from(name: str, given: Mapping[str, Any], states: Sequence[str] | None) 
         chain = fields[key] = Transitions(
             as_list(given[key], "the transitions"), states, share=False
         )
-        fields["initial"] = chain.index(given.get("initial", states[-1] if states else ""))
+        fields["initial"] = chain.start(given.get("initial", states[-1] if states else ""))
     elif key in ("probabilities", "dirichlet"):
         fields[key] = [
             formula(entry, f'each entry for "{name}"') for entry in as_list(given[key], key)

@@ -29,6 +29,8 @@ class Scenario:
     order: int = 0
     # The plain numbers that would count as parameters, had their laws a derivative by them.
     left_out: dict[str, None] = field(default_factory=dict)
+    # The laws of which a sample passed 1, and was set to 1.
+    truncated: set[str] = field(default_factory=set)
     # What has been worked out: parameters by name, and anything else under a key of its own.
     known: dict[Any, Any] = field(default_factory=dict)
     # The unit of `time`, of the overrides and of bare numbers, into which quantities are converted.

@@ -49,7 +49,13 @@ def test_half_a_failure_a_year_and_a_day_to_repair(text, write):
 
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [('"lambda, FIT"', 2500), ("FIT", 2500), ("failures per 10^6 h", 2.5), ("λ (10⁻⁶/h)", 2.5), ("λ", 2.5e-6)],
+    [
+        ('"lambda, FIT"', 2500),
+        ("FIT", 2500),
+        ("failures per 10^6 h", 2.5),
+        ("λ (10⁻⁶/h)", 2.5),
+        ("λ", 2.5e-6),
+    ],
 )
 def test_small_rates(header, cell, write):
     assert down(write("p.csv", f"Tag,{header}\np,{cell}"), 1000) == close(-math.expm1(-0.0025))
@@ -110,7 +116,12 @@ def test_a_demand_in_the_components_unit_and_in_hours(text, write):
 
 @pytest.mark.parametrize(
     ("clock", "step"),
-    [(range(1, 25), 1), (range(24), 1), ([*range(1, 25)] * 2, 1), ([n / 2 for n in range(48)], 0.5)],
+    [
+        (range(1, 25), 1),
+        (range(24), 1),
+        ([*range(1, 25)] * 2, 1),
+        ([n / 2 for n in range(48)], 0.5),
+    ],
 )
 def test_a_column_that_counts_hours(clock, step, write):
     path = write("d.csv", "Hours,Load\n" + "".join(f"{hour},50\n" for hour in clock))
@@ -224,7 +235,9 @@ def test_an_opendocument_workbook(tmp_path):
     header = ["component", "reliability (%)", "capacity"]
     merged = ('o:value-type="float" o:value="1.125" t:number-rows-spanned="2"', "1,13")
     first = ["a", ('o:value-type="percentage" o:value="0.98"', "98 %"), merged]
-    path = ods(tmp_path / "p.ods", header, first, ["b", ('o:value-type="float" o:value="90"', "90")])
+    path = ods(
+        tmp_path / "p.ods", header, first, ["b", ('o:value-type="float" o:value="90"', "90")]
+    )
     parts = [(part.values, part.probabilities) for part in read_components(path)]
     assert parts == [((0, 1.125), (0.02, 0.98)), ((0, 1.125), (0.1, 0.9))]
     ods(path, header, ["a", ('t:formula="of:=1/0"', "#DIV/0!")])
