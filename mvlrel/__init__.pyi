@@ -6,11 +6,13 @@ from .errors import LimitError as LimitError
 from .errors import ModelError as ModelError
 from .errors import Notice as Notice
 from .formats.files import load as load
+from .formats.tables.overview import columns as columns
 from .kernel.limits import limits as limits
 from .measures.circuits.outputs import equivalence as equivalence
 from .measures.circuits.outputs import gate_criticality as gate_criticality
 from .measures.circuits.outputs import influence as influence
 from .measures.circuits.outputs import output_probabilities as output_probabilities
+from .measures.decisions.forcing import force as force
 from .measures.importance.closed_forms import jri_k_out_of_n as jri_k_out_of_n
 from .measures.importance.closed_forms import jri_series_parallel as jri_series_parallel
 from .measures.importance.joint import joint_importance as joint_importance

@@ -24,6 +24,8 @@ class Command(NamedTuple):
         The function of mvlrel that --plot calls, if it has that option.
     makes
         What `run` returns.
+    reads_model
+        Whether its files make a model, so that the options about models apply.
     """
 
     purpose: str
@@ -32,11 +34,12 @@ class Command(NamedTuple):
     run: Callable[[Request], object]
     plot: str
     makes: Product
+    reads_model: bool
 
 
 def command(
-    purpose: str, example: str, *options: Option, plot: str = "", makes: Product = "table"
+    purpose: str, example: str, *options: Option, plot: str = "", makes: Product = "table", reads_model: bool = True
 ) -> Callable[[Callable[[Request], object]], Command]:
     """Return a decorator that makes a function into the command of the same name."""
     every = [*options, PLOT] if plot else options
-    return lambda run: Command(purpose, example, every, run, plot, makes)
+    return lambda run: Command(purpose, example, every, run, plot, makes, reads_model)

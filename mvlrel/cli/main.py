@@ -25,13 +25,10 @@ MAX_NOTICES = 20
 
 
 def _groups(command: Command) -> dict[str, Sequence[options.Option]]:
-    return {
-        "": command.options,
-        "output": options.OUTPUT,
-        "model": options.MODEL,
-        "graph files": options.GRAPHS,
-        "netlists": options.NETLISTS,
-    }
+    groups = {"": command.options, "output": options.OUTPUT}
+    if not command.reads_model:
+        return groups
+    return groups | {"model": options.MODEL, "graph files": options.GRAPHS, "netlists": options.NETLISTS}
 
 
 def _overview() -> str:
@@ -122,14 +119,15 @@ def _perform(request: Request) -> int:
         return DONE
     command, plot = COMMANDS[request.command], getattr(request.options, "plot", None)
     output.check(request, command.makes)
-    with limits(request.max_memory, request.threads), recording_files():
+    settings = (request.max_memory, request.threads) if command.reads_model else ()
+    with limits(*settings), recording_files():
         with progress(request.command):
-            _ = request.source
-            output.protect(
-                [*files_read(), getattr(request.options, "equivalent", None) or ""],
-                [request.output, plot],
-            )
+            if command.reads_model:
+                # Read first, so that an output that is also an input is refused before the work.
+                _ = request.source
+                output.protect(files_read(), [request.output, plot])
             result = command.run(request)
+            output.protect(files_read(), [request.output, plot])
             if isinstance(result, Table):
                 result.notes = [in_flags(note) for note in result.notes]
                 if plot:

@@ -144,6 +144,7 @@ MODEL = [
     option("--time", "T", 'when rates and lifetimes are read, such as 8760 or "2 years"', time),
     option("--top", "NAME", "the gate, block or output to analyse"),
     repeated("--set", "NAME=VALUE", "a parameter's value, or a law's number such as pump.mttf"),
+    repeated("--force", "NAME=STATE", "set a component by intervention, as for maintenance"),
     option("--normalize", None, "rescale probabilities that do not add up to 1"),
     option(
         "--variable-order",
@@ -155,7 +156,9 @@ MODEL = [
     option("--max-memory", "SIZE", "such as 2GB (default: half the machine's)"),
     option("--threads", "N", "(default: all cores)", count),
 ]
+SHEET = option("--sheet", "NAME", "the sheet to read, of a workbook that is named here")
 GRAPHS = [
+    SHEET,
     option(
         "--terminals", "all|ID,ID", "the nodes that must be connected, or a flow's source and sink"
     ),

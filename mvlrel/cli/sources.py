@@ -18,7 +18,7 @@ from mvlrel.table import Table
 
 _FAULTS = ("gate_error", "stuck_at")
 _NETLIST_ONLY = (*_FAULTS, "faulty", "outputs", "topological", "input")
-_COMPONENTS_ONLY = ("demand", "variable_order")
+_COMPONENTS_ONLY = ("demand", "variable_order", "force")
 
 
 class Source:
@@ -139,7 +139,11 @@ def _with_components(model: Model, options: Namespace) -> Source:
     if origin_of(model).top_event is not None and options.demand != "1":
         refuse(options, ["demand"], "does not apply to a fault tree")
     model = with_settings(model, _demand(options.demand, model), options.time, dict(options.set))
-    return Source(System(prepare(model, options.variable_order)), options)
+    system, states = System(prepare(model, options.variable_order)), dict(options.force)
+    for name, state in options.force:
+        if states[name] != state:
+            raise ModelError(f'--force gives "{name}" two states; choose one')
+    return Source(mv.force(system, states) if states else system, options)
 
 
 def _with_inputs(circuit: Circuit, options: Namespace) -> Circuit:
@@ -158,7 +162,7 @@ def _demand(text: str | None, model: Model) -> DemandLike:
     if text is not None and ending(text.partition("#")[0]) in TABLES:
         from mvlrel.formats.tables import read_demand, table_named
 
-        return read_demand(table_named(text, Path()), model.performance_unit)
+        return read_demand(table_named(text), model.performance_unit)
     if text is None or not {",", ":"} & set(text):
         return text
     if not all(":" in part for part in names(text)):

@@ -15,7 +15,7 @@ from mvlrel.table.files import write_whole
 
 File: TypeAlias = str | PathLike[str]
 _GRAPH = ("terminals", "edge_reliability", "node_reliability", "capacity")
-TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 # Each module is imported only when used. It has `read(path, options)`, and takes these options.
 READERS = {
     **dict.fromkeys((".toml", ".json"), ("native.model_file", ("top", *_GRAPH[:3]))),
@@ -27,7 +27,7 @@ READERS = {
     ".v": ("netlists.verilog", ("top",)),
     ".graphml": ("graphs.graphml", _GRAPH),
     ".gml": ("graphs.gml", _GRAPH),
-    **dict.fromkeys(TABLES, ("tables.edges", _GRAPH)),
+    **dict.fromkeys(TABLES, ("tables.edges", (*_GRAPH, "sheet"))),
 }
 WRITERS = {
     ".toml": "native.model_writer",
@@ -54,6 +54,7 @@ def load(
     node_reliability: float | None = None,
     capacity: str | None = None,
     dont_care: int | None = None,
+    sheet: str | None = None,
 ) -> Any:
     """Read a model from a file, whose ending picks the format.
 
@@ -77,6 +78,8 @@ def load(
         The name of an edge attribute, which makes a graph a flow network.
     dont_care
         The value that a netlist's don't-cares take.
+    sheet
+        The name of the workbook's sheet that holds a table of edges.
 
     Returns
     -------
@@ -108,6 +111,7 @@ def load(
         node_reliability,
         capacity,
         dont_care,
+        sheet,
     )
     with located(path), collector_paused():
         for name, value in vars(options).items():

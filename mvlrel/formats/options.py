@@ -16,3 +16,4 @@ class Options:
     node_reliability: float | None = None
     capacity: str | None = None
     dont_care: int | None = None
+    sheet: str | None = None

@@ -31,7 +31,7 @@ def assumptions(study: Study, conditions: bool = False, timed: bool = True) -> l
 
     A result `conditions` if it fixes components' states, and is not `timed` if it spans many times.
     """
-    model, notes = study.model, []
+    model, notes = study.model, _forced_states(study.problem)
     has_laws = (isinstance(law_of(part), Law) for part in study.problem.components)
     if timed and model.time is not None and any(has_laws):
         unit = f" {model.time_unit}" if model.time_unit else ""
@@ -43,6 +43,18 @@ def assumptions(study: Study, conditions: bool = False, timed: bool = True) -> l
     if conditions and not study.problem.is_independent:
         notes.append(_CONDITIONING)
     return notes
+
+
+def _forced_states(problem: Problem) -> list[str]:
+    said = []
+    for name, state in problem.forced.items():
+        names = problem.components[problem.layout.index(name)].states
+        if problem.top_event is not None and not names and state < 2:
+            # In a tree's file an event is 1 when it occurs, and its state then 0, so it is spelt out.
+            said.append(f"{name} {'does not occur' if state else 'occurs'}")
+        else:
+            said.append(f"{name} is {names[state] if names else f'in state {state}'}")
+    return [f"Forced: {', '.join(said)}."] if said else []
 
 
 def stated_units(study: Study) -> dict[str, str]:

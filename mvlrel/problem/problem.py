@@ -32,6 +32,8 @@ class Problem:
         Every other component, as a function of variables and of components defined before it.
     allowed
         For each restricted component, which of its states remain.
+    forced
+        For each component that is set by intervention, its state.
     condition
         What has been observed of components that are not variables. Results are given that it is 1.
     common_causes
@@ -51,6 +53,7 @@ class Problem:
     common_causes: tuple[tuple[CommonCause, Formula], ...] = ()
     top_event: Expression | None = None
     unreported: frozenset[str] = frozenset()
+    forced: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def is_independent(self) -> bool:

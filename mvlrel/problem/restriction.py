@@ -23,6 +23,8 @@ def restricted(problem: Problem, allowed: Mapping[str, Sequence[bool]]) -> Probl
         combined[name] = tuple(bool(a and b) for a, b in zip(earlier, marks, strict=True))
         if not any(combined[name]):
             raise ModelError(f'the restriction leaves "{name}" no state; loosen it')
+        if name in problem.forced and not combined[name][problem.forced[name]]:
+            raise ModelError(f'"{name}" is forced to a state that the restriction rules out')
         if name in problem.definitions:
             component = problem.components[problem.layout.index(name)]
             conditions.append(truth_table([int(mark) for mark in marks], component))

@@ -33,4 +33,10 @@ def save(model: System | Model | Expression | Circuit | MarkovChain, path: files
     """
     if isinstance(model, System) and study_of(model).problem.allowed:
         raise ModelError("a restriction cannot be saved; save the system before it is restricted")
+<<<<<<< ours
     files.write_model(model.model if isinstance(model, System) else model, path)
+=======
+    if isinstance(model, System) and study_of(model).problem.forced:
+        raise ModelError("forced states cannot be saved; save the system before it is forced")
+    files.save(model.model if isinstance(model, System) else model, path)
+>>>>>>> theirs

@@ -1,7 +1,7 @@
 """The commands, in a file for each family."""
 
 from mvlrel.cli.command import Command
-from mvlrel.cli.commands import circuits, importance, logic, performance, time, uncertainty, views
+from mvlrel.cli.commands import tables, circuits, importance, logic, performance, time, uncertainty, views
 
 # The help lists them under these headings, which say what the user wants to know.
 FAMILIES: dict[str, list[Command]] = {
@@ -36,6 +36,7 @@ FAMILIES: dict[str, list[Command]] = {
         views.draw,
         views.report,
         views.convert,
+        tables.columns,
     ],
 }
 COMMANDS = {command.run.__name__: command for family in FAMILIES.values() for command in family}

@@ -44,11 +44,12 @@ def read_parts(file: Section, scope: Scope) -> None:
 
 
 def _read_table(file: Section, scope: Scope) -> str | None:
+    from mvlrel.formats.native.mentions import mentioned_names
     from mvlrel.formats.tables import read_components, table_named
 
     with file.at("components"):
         source = table_named(file.data["components"], file.path.parent)
-        table = read_components(source, scope.options.normalize)
+        table = read_components(source, scope.options.normalize, mentioned_names(file))
     scope.components += table.components
     scope.names.update((component.name, component) for component in table.components)
     return table.performance_unit

@@ -41,7 +41,7 @@ def read_definitions(file: Section, scope: Scope) -> None:
                 text, label = texts[name]
                 value = block(name, parse_expression(text, scope.names), label)
             else:
-                network = network_section.read(home.section(name), scope.names, scope.options)
+                network = network_section.read(home.section(name), scope)
                 value = block(name, network)
         scope.define(home, name, value)
 

@@ -1,12 +1,12 @@
 """A network in a model file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from mvlrel.errors import unknown
 from mvlrel.formats.graphs.references import note_twins, resolved
 from mvlrel.formats.native.document import Section
-from mvlrel.formats.options import Options
+from mvlrel.formats.native.scope import Scope
 from mvlrel.model.networks.network import Builder
 from mvlrel.model.structure.expression import Expression
 
@@ -35,12 +35,6 @@ def _edge_table(section: Section) -> "EdgeTable | None":
     return EdgeTable(source)
 
 
-def capacity_unit(section: Section) -> str | None:
-    """Return the unit that the network's table of edges states for a flow's capacities."""
-    table = _edge_table(section) if section.data.get("kind") == "flow" else None
-    return table.capacity_unit if table else None
-
-
 def uses(section: Section) -> list[str]:
     """Return the names of the components and blocks that the network refers to."""
     if table := _edge_table(section):
@@ -51,13 +45,9 @@ def uses(section: Section) -> list[str]:
     return [part["component"] for part in parts if isinstance(part.get("component"), str)]
 
 
-def read(
-    section: Section,
-    names: Mapping[str, Expression],
-    options: Options,
-    performance_unit: str | None = None,
-) -> Expression:
-    """Return the network, with a table's capacities converted into `performance_unit`."""
+def read(section: Section, scope: Scope) -> Expression:
+    """Return the network. The unit of a table's capacities becomes the model's, if it has none."""
+    names, options = scope.names, scope.options
     section.allow(("kind", "terminals", "edges", "nodes", "edge_reliability", "node_reliability"))
 
     def setting(key: str) -> Any:
@@ -71,7 +61,9 @@ def read(
         with section.at("nodes", name):
             builder.add_node(name, resolved(details, names))
     if table := _edge_table(section):
-        table.add_to(builder, names, performance_unit)
+        if builder.is_flow:
+            scope.performance_unit = scope.performance_unit or table.capacity_unit
+        table.add_to(builder, names, scope.performance_unit)
     else:
         for edge in section.items("edges"):
             with edge.at():

@@ -158,6 +158,8 @@ def test_a_likely_slip_gets_a_notice(text, message, write):
 @pytest.mark.filterwarnings("error::mvlrel.errors.Notice")
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda p: p.name)
 def test_the_examples_need_no_notice(path):
+    if path.stem == "station":
+        pytest.skip("it shows the notices of a workbook with totals and mixed units")
     mv.load(path)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import mvlrel as mv
+from mvlrel.cli.examples import example
 from mvlrel.formats.tables.overview import columns
 from tests.close import close
 from tests.formats.tables.reading import read_components, read_demand
@@ -199,6 +200,13 @@ def test_edges_with_units_and_a_total(write):
     assert mv.expected_performance(mv.compile(model)) == close(250 + 1350)
 
 
+def test_a_demand_is_converted_into_the_unit_of_the_edges(write):
+    write("e.csv", "from,to,capacity (kW),reliability\ns,t,500,0.5\ns,t,1500,0.9")
+    write("d.csv", "Load (MW)\n1.8")
+    text = 'demand = "d.csv"\n[network]\nkind = "flow"\nterminals = "s,t"\nedges = "e.csv"'
+    assert mv.availability(mv.compile(mv.load(write("m.toml", text)))) == close(0.45)
+
+
 def test_an_old_excel_workbook():
     path = Path(__file__).with_name("pumps.xls")
     parts = [(part.name, part.values, part.probabilities) for part in read_components(path)]
@@ -246,7 +254,7 @@ def test_an_opendocument_workbook(tmp_path):
 
 
 def test_the_example_workbook(run, tmp_path):
-    run("example", "station", "-o", tmp_path)
+    example("station", tmp_path)
     # Any two pumps give 100 l/s. A new one is down 60 / (4380 + 60), the old 120 / (2190 + 120).
     new, old = 1 / 74, 4 / 77
     summary = run.json("analyze", tmp_path / "station.toml")["summary"]
