@@ -38,7 +38,12 @@ class Command(NamedTuple):
 
 
 def command(
-    purpose: str, example: str, *options: Option, plot: str = "", makes: Product = "table", reads_model: bool = True
+    purpose: str,
+    example: str,
+    *options: Option,
+    plot: str = "",
+    makes: Product = "table",
+    reads_model: bool = True,
 ) -> Callable[[Callable[[Request], object]], Command]:
     """Return a decorator that makes a function into the command of the same name."""
     every = [*options, PLOT] if plot else options

@@ -28,7 +28,11 @@ def _groups(command: Command) -> dict[str, Sequence[options.Option]]:
     groups = {"": command.options, "output": options.OUTPUT}
     if not command.reads_model:
         return groups
-    return groups | {"model": options.MODEL, "graph files": options.GRAPHS, "netlists": options.NETLISTS}
+    return groups | {
+        "model": options.MODEL,
+        "graph files": options.GRAPHS,
+        "netlists": options.NETLISTS,
+    }
 
 
 def _overview() -> str:

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from functools import cached_property, singledispatch
-from pathlib import Path
 
 import mvlrel as mv
 from mvlrel.cli.options import names, numbers, refuse

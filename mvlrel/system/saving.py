@@ -31,12 +31,11 @@ def save(model: System | Model | Expression | Circuit | MarkovChain, path: files
     ...     mv.load(f"{folder}/model.toml")
     <Model of 1 components: a>
     """
-    if isinstance(model, System) and study_of(model).problem.allowed:
+    if not isinstance(model, System):
+        return files.write_model(model, path)
+    problem = study_of(model).problem
+    if problem.allowed:
         raise ModelError("a restriction cannot be saved; save the system before it is restricted")
-<<<<<<< ours
-    files.write_model(model.model if isinstance(model, System) else model, path)
-=======
-    if isinstance(model, System) and study_of(model).problem.forced:
+    if problem.forced:
         raise ModelError("forced states cannot be saved; save the system before it is forced")
-    files.save(model.model if isinstance(model, System) else model, path)
->>>>>>> theirs
+    files.write_model(model.model, path)

@@ -1,7 +1,16 @@
 """The commands, in a file for each family."""
 
 from mvlrel.cli.command import Command
-from mvlrel.cli.commands import tables, circuits, importance, logic, performance, time, uncertainty, views
+from mvlrel.cli.commands import (
+    circuits,
+    importance,
+    logic,
+    performance,
+    tables,
+    time,
+    uncertainty,
+    views,
+)
 
 # The help lists them under these headings, which say what the user wants to know.
 FAMILIES: dict[str, list[Command]] = {
