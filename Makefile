@@ -2,14 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNEL := $(wildcard mvlrel/kernel/*/*.cpp mvlrel/kernel/*/*.hpp)
 
-.PHONY: demo test lint format stub sanitize bench gallery fuzz
+.PHONY: demo test lint format docs stub sanitize bench gallery fuzz
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 # A change to the kernel rebuilds it.
 .venv/installed: pyproject.toml mvlrel/kernel/CMakeLists.txt $(KERNEL) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]" --config-settings cmake.define.MVLREL_STRICT=$(or $(STRICT),OFF)
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint,docs]" --config-settings cmake.define.MVLREL_STRICT=$(or $(STRICT),OFF)
 	touch $@
 
 demo: .venv/installed
@@ -19,11 +19,12 @@ demo: .venv/installed
 	@echo "The decision diagram is in build/arpa.svg."
 
 test: .venv/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python .ci/boundaries.py
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/clang-format --dry-run --Werror $(KERNEL)
@@ -32,6 +33,9 @@ format: .venv/installed
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(KERNEL)
+
+docs: .venv/installed
+	$(BIN)/mkdocs build --strict --config-file .mkdocs.yml
 
 # The stub is committed, so that type checking needs no build. Run this after changing a binding.
 stub: .venv/installed

@@ -29,10 +29,12 @@ class Notice(UserWarning):
 
 
 def notify(message: str) -> None:
+    """Tell the user of something that was done, and that they may not expect."""
     warnings.warn(message, Notice, stacklevel=3)
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:
+    """Return the first few names, for a message."""
     items = [str(name) for name in names]
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
@@ -58,8 +60,10 @@ def refuse_given(case: str, **arguments: object) -> None:
 
 
 def too_many(what: str, limit: int, remedy: str) -> LimitError:
+    """Return the error for a count past its limit."""
     return LimitError(f"more than {limit:,} {what}, which is the limit; {remedy}")
 
 
 def missing_extra(extra: str, purpose: str) -> Error:
+    """Return the error for an optional dependency that is not installed."""
     return Error(f'{purpose} needs an optional part; in the clone, run: pip install ".[{extra}]"')

@@ -180,5 +180,7 @@ NETLISTS = [
     repeated(
         "--input", "NAME=P", "an input's probability of being 1, or of each value; * names all"
     ),
-    option("--dont-care", "0|1", "the value that don't-cares take", int),
+    option("--dont-care", "0|1", "the value that don't-cares, x and z take", int),
+    option("--module", "NAME", "the top module (default: the one that nothing instantiates)"),
+    option("--liberty", "FILE", "the cells of a mapped design; may be repeated", action="append"),
 ]

@@ -15,6 +15,7 @@ from mvlrel.table.files import write_whole
 
 File: TypeAlias = str | PathLike[str]
 _GRAPH = ("terminals", "edge_reliability", "node_reliability", "capacity")
+_DESIGN = ("top", "dont_care", "module", "liberty")
 TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 # Each module is imported only when used. It has `read(path, options)`, and takes these options.
 READERS = {
@@ -22,13 +23,16 @@ READERS = {
     **dict.fromkeys((".xml", ".opsa", ".mef"), ("trees.openpsa", ("top",))),
     ".dft": ("trees.galileo", ("top",)),
     ".bench": ("netlists.bench", ("top",)),
-    ".blif": ("netlists.blif", ("top", "dont_care")),
+    **dict.fromkeys((".blif", ".mv"), ("netlists.blif", _DESIGN)),
     ".pla": ("netlists.pla", ("top", "dont_care")),
-    ".v": ("netlists.verilog", ("top",)),
+    **dict.fromkeys((".v", ".sv"), ("netlists.verilog", _DESIGN)),
+    **dict.fromkeys((".aag", ".aig"), ("netlists.aiger", ("top",))),
     ".graphml": ("graphs.graphml", _GRAPH),
     ".gml": ("graphs.gml", _GRAPH),
     **dict.fromkeys(TABLES, ("tables.edges", (*_GRAPH, "sheet"))),
 }
+# These readers make one model of several files.
+_JOINING = ("trees.openpsa", "netlists.blif", "netlists.verilog")
 WRITERS = {
     ".toml": "native.model_writer",
     ".json": "native.model_writer",
@@ -55,6 +59,8 @@ def load(
     capacity: str | None = None,
     dont_care: int | None = None,
     sheet: str | None = None,
+    module: str | None = None,
+    liberty: File | Sequence[File] | None = None,
 ) -> Any:
     """Read a model from a file, whose ending picks the format.
 
@@ -63,7 +69,7 @@ def load(
     path
         A model file, a fault tree, a netlist, a graph, or a table of edges.
     *more
-        Further Open-PSA files, which make one model with the first.
+        Further Open-PSA, Verilog or BLIF files, which make one model with the first.
     top
         The gate, block or signal to study in place of the file's own choice.
     time
@@ -77,9 +83,13 @@ def load(
     capacity
         The name of an edge attribute, which makes a graph a flow network.
     dont_care
-        The value that a netlist's don't-cares take.
+        The value that a netlist's don't-cares take, and its x and z.
     sheet
         The name of the workbook's sheet that holds a table of edges.
+    module
+        The top module of a design. By default it is the only one that nothing instantiates.
+    liberty
+        The Liberty file, or files, with the cells of a mapped design.
 
     Returns
     -------
@@ -97,10 +107,10 @@ def load(
     """
     if ending(path) not in READERS:
         raise ModelError(
-            f"this kind of file is unknown; the ending must be one of {listed(READERS, 20)}",
+            f"this kind of file is unknown; the ending must be one of {listed(READERS, 40)}",
             str(path),
         )
-    module, accepted = READERS[ending(path)]
+    reader, accepted = READERS[ending(path)]
     options = Options(
         normalize,
         top,
@@ -112,14 +122,18 @@ def load(
         capacity,
         dont_care,
         sheet,
+        module,
+        liberty,
     )
     with located(path), collector_paused():
         for name, value in vars(options).items():
             if value is not None and name not in (*accepted, "normalize", "time"):
                 raise ModelError(f"`{name}=` does not apply to this kind of file")
-        if more and module != "trees.openpsa":
-            raise ModelError("only Open-PSA files can be read several at a time")
-        loaded = import_module(f"mvlrel.formats.{module}").read(
+        if more and reader not in _JOINING:
+            raise ModelError(
+                "only Open-PSA files, and those of Verilog or BLIF, can be read several at a time"
+            )
+        loaded = import_module(f"mvlrel.formats.{reader}").read(
             Path(path), options, *map(Path, more)
         )
         if isinstance(loaded, Model) and not isinstance(time, int | float | None):

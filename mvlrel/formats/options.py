@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from os import PathLike
 
 
 @dataclass(frozen=True)
@@ -17,3 +18,5 @@ class Options:
     capacity: str | None = None
     dont_care: int | None = None
     sheet: str | None = None
+    module: str | None = None
+    liberty: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None

@@ -47,10 +47,21 @@ def parse_size(size: int | str) -> int:
 
 @contextmanager
 def limits(max_memory: int | str | None = None, threads: int | None = None) -> Iterator[None]:
-    """Sets the memory limit and the number of threads for the calls inside a `with` block.
+    """Set the memory limit and the number of threads for the calls inside a `with` block.
 
-    By default a call may use half the machine's memory and all its cores. No result depends on
-    the number of threads.
+    Parameters
+    ----------
+    max_memory
+        Bytes, or text such as "2GB". By default a call may use half the machine's memory.
+    threads
+        By default it uses all the cores. No result depends on the number of threads.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> with limits("500MB", threads=1):
+    ...     mv.availability(mv.compile(mv.Component("a", reliability=0.9)))
+    0.9
     """
     size = memory() if max_memory is None else parse_size(max_memory)
     count = thread_count() if threads is None else whole(threads, "threads", 1, 1024)
@@ -63,6 +74,7 @@ def limits(max_memory: int | str | None = None, threads: int | None = None) -> I
 
 
 def refuse_memory() -> NoReturn:
+    """Raise the error for work that does not fit in the memory limit."""
     raise LimitError(
         f"the diagram outgrew the memory limit of {memory() / 2**20:,.6g} MB; raise it with "
         "`max_memory=`, or estimate the result with `simulate`"

@@ -13,7 +13,7 @@ from mvlrel.units import parse_share
 TOLERANCE = 1e-9
 
 
-def probability(value: Any, what: str) -> float:
+def probability(value: object, what: str) -> float:
     """Return a number from 0 to 1, which may be written as "2 %"."""
     if type(value) is float and 0 <= value <= 1:
         return value
@@ -26,11 +26,11 @@ def probability(value: Any, what: str) -> float:
     return float(value)
 
 
-def as_list(items: Any, what: str) -> list[Any]:
+def as_list(items: object, what: str) -> list[Any]:
     """Return the items of anything but text, a mapping or a single value."""
-    if type(items) not in (list, tuple) and (
-        isinstance(items, str | Mapping) or not isinstance(items, Iterable)
-    ):
+    if type(items) is list or type(items) is tuple:
+        return list(items)
+    if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
         raise ModelError(f"{what} must be a list, not {items!r}")
     return list(items)
 
@@ -89,7 +89,7 @@ def as_mapping(items: object, what: str) -> Mapping[Any, Any]:
     return mapping
 
 
-def distribution(entries: Any, name: str, normalize: bool = False) -> tuple[float, ...]:
+def distribution(entries: object, name: str, normalize: bool = False) -> tuple[float, ...]:
     """Return a component's probabilities, which must add up to 1 unless they may be rescaled."""
     what = f'the probabilities of "{name}"'
     given = as_list(entries, what)

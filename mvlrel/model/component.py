@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise, product
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from mvlrel.errors import ModelError, too_many, unknown
 from mvlrel.exact import Exact, Number, complement, exact, numeral, plain, whole
@@ -21,6 +21,8 @@ SOURCES = (
     "probabilities", "reliability", "unavailability", "failure_rate", "repair_rate", "mttf", "mttr",
     "lifetime", "transitions", "initial", "dirichlet",
 )  # fmt: skip
+# A number, or text that is a formula or has a unit.
+Amount: TypeAlias = Number | str | Formula | Quantity
 
 
 class Conditional(NamedTuple):
@@ -110,24 +112,24 @@ class Component(Expression):
     def __init__(
         self,
         name: str,
-        probabilities: Iterable[Any] | None = None,
+        probabilities: Iterable[object] | None = None,
         *,
         values: Sequence[Number] | None = None,
         states: Sequence[str] | None = None,
-        reliability: Any = None,
-        unavailability: Any = None,
+        reliability: Amount | Iterable[Amount] | None = None,
+        unavailability: Amount | Iterable[Amount] | None = None,
         threshold: Number | str | None = None,
         label: str = "",
         tags: Iterable[str] = (),
         given: Iterable["Expression | str"] = (),
-        failure_rate: Any = None,
-        repair_rate: Any = None,
-        mttf: Any = None,
-        mttr: Any = None,
-        lifetime: Any = None,
-        transitions: Iterable[Any] | None = None,
+        failure_rate: Amount | None = None,
+        repair_rate: Amount | None = None,
+        mttf: Amount | None = None,
+        mttr: Amount | None = None,
+        lifetime: object = None,
+        transitions: Iterable[object] | None = None,
         initial: str | None = None,
-        dirichlet: Iterable[Any] | None = None,
+        dirichlet: Iterable[object] | None = None,
         normalize: bool = False,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
@@ -182,7 +184,7 @@ class Component(Expression):
         """Each state's performance value, from the worst state to the best."""
         return tuple(map(plain, self.data))
 
-    def _fields(self) -> dict[str, Any]:
+    def _fields(self) -> dict[str, object]:
         return {slot: getattr(self, slot) for slot in (*Node.__slots__, *Component.__slots__)}
 
     def _state_value(self, state: str) -> Exact:
@@ -194,12 +196,12 @@ class Component(Expression):
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a component never changes; make a new one")
 
-    def __setstate__(self, fields: Mapping[str, Any]) -> None:
+    def __setstate__(self, fields: Mapping[str, object]) -> None:
         assign = object.__setattr__.__get__(self)
         for slot, value in fields.items():
             assign(slot, value)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return object.__new__, (Component,), self._fields()
 
 
@@ -312,7 +314,7 @@ def _is_formula(value: object) -> bool:
     return isinstance(value, str | Formula | Quantity) and parse_share(value) is None
 
 
-def _fixed(name: str, chosen: dict[str, Any], normalize: bool) -> tuple[float, ...] | None:
+def _fixed(name: str, chosen: dict[str, object], normalize: bool) -> tuple[float, ...] | None:
     """The probabilities, where they are given as plain numbers."""
     if len(chosen) != 1:
         return None
@@ -332,7 +334,7 @@ def _fixed(name: str, chosen: dict[str, Any], normalize: bool) -> tuple[float, .
 def _conditional(
     name: str,
     parents: list[Component | str],
-    chosen: dict[str, Any],
+    chosen: dict[str, object],
     normalize: bool,
     states: Sequence[str] | None,
 ) -> Conditional:
@@ -368,14 +370,14 @@ def _tags(name: str, tags: Iterable[str]) -> tuple[str, ...]:
     return texts([tags] if isinstance(tags, str) else tags, f'the tags of "{name}"')
 
 
-def _per_state(name: str, items: Any, size: int, what: str) -> list[Any]:
+def _per_state(name: str, items: object, size: int, what: str) -> list[Any]:
     entries = as_list(items, f'the {what} of "{name}"')
     if len(entries) != size:
         raise ModelError(f'"{name}" has {size} states but {len(entries)} {what}; give one for each')
     return entries
 
 
-def _values(name: str, values: Any, size: int) -> tuple[Exact, ...]:
+def _values(name: str, values: object, size: int) -> tuple[Exact, ...]:
     levels = tuple(
         exact(v, f'each value of "{name}"') for v in _per_state(name, values, size, "values")
     )

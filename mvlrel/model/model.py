@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import Number
@@ -33,6 +33,9 @@ from mvlrel.model.laws.time_units import as_time as as_time
 from mvlrel.model.structure.expression import Expression, Operand, operand
 from mvlrel.model.structure.node import walk
 from mvlrel.table.notebook import Displayed
+
+if TYPE_CHECKING:
+    import networkx
 
 
 class Origin(NamedTuple):
@@ -157,12 +160,19 @@ class Model(Displayed):
         if time_unit:
             _check_dimensions(self)
 
-    def to_networkx(self) -> Any:
-        """The structure as a DiGraph, with an edge from each part to what it is a part of."""
+    def to_networkx(self) -> "networkx.DiGraph":
+        """Return the structure as a DiGraph, with an edge from each part to what it is a part of.
+
+        Examples
+        --------
+        >>> a, b = Component("a", reliability=0.9), Component("b", reliability=0.8)
+        >>> list(Model(a & b).to_networkx().edges)
+        [('a', 2), ('b', 2)]
+        """
         import networkx
 
         graph = networkx.DiGraph()
-        keys: dict[int, Any] = {}
+        keys: dict[int, str | int] = {}
         for index, node in enumerate(walk([as_written(self)])):
             key = keys[id(node)] = node.name if isinstance(node, Component) else index
             graph.add_node(key, kind=node.op, text=repr(node))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from mvlrel.kernel.limits import reserve
 from mvlrel.model.checks import TOLERANCE
 from mvlrel.model.component import Component, law_of
 from mvlrel.model.dependence import check_factors
+from mvlrel.model.laws.failure_laws import Value
 from mvlrel.model.laws.law import Law
 from mvlrel.model.laws.scenario import Scenario
 from mvlrel.problem.layout import Layout
@@ -81,7 +82,7 @@ def _rescaled(layout: Layout, rows: Floats, allowed: Mapping[str, Sequence[bool]
     return rows
 
 
-def entries_of(component: Component, scenario: Scenario) -> list[Any]:
+def entries_of(component: Component, scenario: Scenario) -> list[Value]:
     """An entry for each state: a number, an array over the scenario's cases, or a jet."""
     law = law_of(component)
     if not isinstance(law, Law):

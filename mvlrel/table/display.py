@@ -3,7 +3,7 @@
 import io
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from mvlrel.exact import numeral
 
@@ -31,7 +31,7 @@ def number(value: float) -> str:
     return "undefined" if math.isnan(value) else f"{value + 0.0:.6g}"
 
 
-def cell(value: Any) -> str:
+def cell(value: object) -> str:
     if isinstance(value, float):
         return number(value)
     if isinstance(value, bool):
@@ -45,7 +45,7 @@ def cell(value: Any) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
-def cells(record: Mapping[str, Any]) -> list[str]:
+def cells(record: Mapping[str, object]) -> list[str]:
     """A row as text. An availability too near 1 for a double is shown by its complement."""
     rest = record.get("unavailability")
     hidden = isinstance(rest, float) and 0 < rest < 1e-13
@@ -57,9 +57,9 @@ def cells(record: Mapping[str, Any]) -> list[str]:
 
 def show(
     title: str,
-    summary: Mapping[str, Any],
+    summary: Mapping[str, object],
     headers: list[str],
-    rows: Sequence[Mapping[str, Any]],
+    rows: Sequence[Mapping[str, object]],
     notes: list[str],
 ) -> Shown:
     numeric = [any(type(row[name]) in (int, float) for row in rows) for name in headers]

@@ -5,12 +5,14 @@ import io
 import json
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from mvlrel.exact import numeral
 
 
-def _json(value: Any) -> str:
+def _json(value: object) -> str:
     # The json module writes NaN and Infinity, and refuses very long integers.
     if isinstance(value, float):
         if math.isfinite(value):
@@ -25,7 +27,9 @@ def _json(value: Any) -> str:
     return json.dumps(value)
 
 
-def to_json(summary: Mapping[str, Any], columns: Mapping[str, Any], notes: Sequence[str]) -> str:
+def to_json(
+    summary: Mapping[str, object], columns: Mapping[str, NDArray[np.generic]], notes: Sequence[str]
+) -> str:
     fields = [
         [key + _json(cell) for cell in column.tolist()]
         for key, column in zip(
@@ -39,7 +43,7 @@ def to_json(summary: Mapping[str, Any], columns: Mapping[str, Any], notes: Seque
     )
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, Mapping):
         return "; ".join(f"{key}={_text(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
@@ -47,7 +51,7 @@ def _text(value: Any) -> str:
     return "" if value is None else numeral(value) if type(value) is int else str(value)
 
 
-def _field(value: Any) -> str:
+def _field(value: object) -> str:
     text = _text(value)
     # A spreadsheet would run such text as a formula; an apostrophe keeps it text.
     risky = text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
@@ -55,7 +59,7 @@ def _field(value: Any) -> str:
     return "'" + text if risky and not isinstance(first, int | float) else text
 
 
-def to_csv(columns: Mapping[str, Any]) -> str:
+def to_csv(columns: Mapping[str, NDArray[np.generic]]) -> str:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(_field, columns))

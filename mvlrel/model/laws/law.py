@@ -10,6 +10,7 @@ import numpy as np
 from mvlrel.errors import ModelError, listed
 from mvlrel.exact import complement
 from mvlrel.model.checks import as_list
+from mvlrel.model.laws.failure_laws import Value
 from mvlrel.model.laws.formula import Formula, call, formula
 from mvlrel.model.laws.functions import glm
 from mvlrel.model.laws.lifetimes import as_lifetime, dimension_of, from_hazard, lifetime_sides
@@ -106,11 +107,11 @@ class Law:
         for one in () if numbers else self.formulas():
             dimensions.require(one, PURE, f'the probability of "{self.name}"')
 
-    def failure(self, scenario: Scenario) -> Any:
+    def failure(self, scenario: Scenario) -> Value:
         """Return the probability of the worst state."""
         return self.probabilities(scenario)[0]
 
-    def probabilities(self, scenario: Scenario) -> list[Any]:
+    def probabilities(self, scenario: Scenario) -> list[Value]:
         """For any law but a chain's, which needs a solver."""
         fields = self.fields
         if "unavailability" in fields:
@@ -131,7 +132,7 @@ class Law:
             return [failure / (failure + repair), repair / (failure + repair)]
         return [glm(0, failure, repair, scenario.time), glm(1, repair, failure, scenario.time)]
 
-    def _probability(self, key: str, scenario: Scenario) -> Any:
+    def _probability(self, key: str, scenario: Scenario) -> Value:
         """A lognormal has no upper end, so those of its samples that pass 1 are set to 1."""
         value = scenario.value(self.fields[key])
         if scenario.rng and np.max(value) > 1 and self._uses(scenario, {"lognormal"}):
@@ -142,7 +143,7 @@ class Law:
                 return np.minimum(value, 1)
         return value
 
-    def _rate(self, scenario: Scenario, keys: tuple[str, str]) -> Any:
+    def _rate(self, scenario: Scenario, keys: tuple[str, str]) -> Value:
         for key in keys:
             if key in self.fields:
                 value = scenario.rate(self.fields[key], f"{self.name}.{key}")
@@ -150,7 +151,7 @@ class Law:
         return None
 
 
-def _rest(chance: Any) -> Any:
+def _rest(chance: Value) -> Value:
     """A parameter of 0.999999999 leaves 1e-9, as the plain number does."""
     return complement(chance) if isinstance(chance, float) and 0.5 < chance < 1 else 1 - chance
 

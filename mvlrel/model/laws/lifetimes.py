@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mvlrel.errors import ModelError, listed, unknown
+from mvlrel.model.laws.failure_laws import Value
 from mvlrel.model.laws.formula import Formula, formula
 from mvlrel.model.laws.functions import weibull_hazard
 from mvlrel.model.laws.jet import Jet
@@ -13,12 +14,12 @@ from mvlrel.model.laws.scenario import Scenario
 from mvlrel.model.laws.time_units import PURE, RATE, TIME
 
 
-def from_hazard(hazard: Any) -> list[Any]:
+def from_hazard(hazard: Value) -> list[Value]:
     """The probabilities of having failed and of still working, each with its own digits."""
     return [-np.expm1(-hazard), np.exp(-hazard)]
 
 
-def _standard(law: Any, age: Any, bend: Callable[[Any], Any]) -> list[Any]:
+def _standard(law: Any, age: Value, bend: Callable[[Value], Value]) -> list[Value]:
     """The same from a law of scipy's. `bend` is the derivative of its density."""
     if not isinstance(age, Jet):
         return [law.cdf(age), law.sf(age)]
@@ -29,23 +30,23 @@ def _standard(law: Any, age: Any, bend: Callable[[Any], Any]) -> list[Any]:
     ]
 
 
-def _weibull(time: Any, shape: Any, scale: Any, shift: Any = 0) -> list[Any]:
+def _weibull(time: Value, shape: Value, scale: Value, shift: Value = 0) -> list[Value]:
     return from_hazard(weibull_hazard(scale, shape, shift, time))
 
 
-def _lognormal(time: Any, mu: Any, sigma: Any) -> list[Any]:
+def _lognormal(time: Value, mu: Value, sigma: Value) -> list[Value]:
     from scipy.stats import norm
 
     return _standard(norm, (np.log(time) - mu) / sigma, lambda z: -z * norm.pdf(z))
 
 
-def _erlang(time: Any, phases: Any, rate: Any) -> list[Any]:
+def _erlang(time: Value, phases: Value, rate: Value) -> list[Value]:
     from scipy.stats import gamma
 
     if not np.all((phases >= 1) & (phases % 1 == 0)):
         raise ModelError('its phases must be a whole number from 1; the law "gamma" takes others')
 
-    def bend(age: float) -> Any:
+    def bend(age: float) -> Value:
         return (gamma.pdf(age, phases - 1) if phases > 1 else 0) - gamma.pdf(age, phases)
 
     return _standard(gamma(phases), rate * time, bend)
@@ -54,7 +55,7 @@ def _erlang(time: Any, phases: Any, rate: Any) -> list[Any]:
 class _Family(NamedTuple):
     required: tuple[str, ...]
     optional: tuple[str, ...]
-    sides: Callable[..., list[Any]]
+    sides: Callable[..., list[Value]]
 
 
 # Any other name is looked up in scipy.stats.
@@ -73,7 +74,7 @@ def dimension_of(law: str, argument: str) -> int:
     return RATE if argument == "rate" and law in _FAMILIES else PURE
 
 
-def _frozen(law: str, args: Mapping[str, Any]) -> Any:
+def _frozen(law: str, args: Mapping[str, Value]) -> Any:
     from scipy import stats
 
     family = vars(stats).get(law)
@@ -87,7 +88,7 @@ def _frozen(law: str, args: Mapping[str, Any]) -> Any:
         ) from None
 
 
-def as_lifetime(given: Any) -> Any:
+def as_lifetime(given: object) -> Any:
     """A table with its formulas parsed, or a distribution of scipy's as it is."""
     if hasattr(given, "cdf") and (hasattr(given, "sf") or hasattr(given, "ccdf")):
         if isinstance(given, type) or getattr(given, "shapes", None):
@@ -111,7 +112,7 @@ def as_lifetime(given: Any) -> Any:
     return {"law": law, **args}
 
 
-def lifetime_sides(lifetime: Any, owner: str, scenario: Scenario) -> list[Any]:
+def lifetime_sides(lifetime: Value, owner: str, scenario: Scenario) -> list[Value]:
     """The probabilities of having failed and of still working, at the scenario's time."""
     time = scenario.now()
     if not isinstance(lifetime, dict):
@@ -136,7 +137,7 @@ def lifetime_sides(lifetime: Any, owner: str, scenario: Scenario) -> list[Any]:
     return _FAMILIES[law].sides(time, **args)
 
 
-def _reader(law: str, key: str, scenario: Scenario) -> Callable[[Formula, str], Any]:
+def _reader(law: str, key: str, scenario: Scenario) -> Callable[[Formula, str], Value]:
     if law in _FAMILIES:
         return {"mu": scenario.argument, "phases": scenario.fixed}.get(key, scenario.rate)
     # scipy gives the density, which is the first derivative by these two, and nothing further.

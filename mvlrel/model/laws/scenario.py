@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mvlrel.errors import ModelError, unknown
+from mvlrel.model.laws.failure_laws import Value
 from mvlrel.model.laws.formula import Formula, parameter_names, quantity_of
 from mvlrel.model.laws.functions import DEVIATES, FUNCTIONS
 from mvlrel.model.laws.jet import Jet
@@ -20,9 +21,9 @@ class Scenario:
     """Times and parameters may be arrays of `size` entries, and then so are the results."""
 
     parameters: Mapping[str, Formula]
-    time: Any = None
+    time: Value = None
     size: int = 1
-    overrides: Mapping[str, Any] = field(default_factory=dict)
+    overrides: Mapping[str, Value] = field(default_factory=dict)
     # With a generator, each deviate is sampled once. Without one, it stands at its mean.
     rng: np.random.Generator | None = None
     # With an order of 1 or 2, results are jets by each parameter that is not made of others.
@@ -43,7 +44,7 @@ class Scenario:
             if name not in self.parameters and name not in self.law_numbers:
                 raise unknown("parameter", name, self.parameters)
 
-    def now(self) -> Any:
+    def now(self) -> Value:
         """Return the time, for a law that cannot do without one."""
         if self.time is None:
             raise ModelError(
@@ -51,7 +52,7 @@ class Scenario:
             )
         return self.time
 
-    def value(self, formula: Formula) -> Any:
+    def value(self, formula: Formula) -> Value:
         """Return a number, an array with an entry for each case, or a jet."""
         with np.errstate(all="ignore"):
             return self._value(formula)
@@ -60,8 +61,8 @@ class Scenario:
         """Every `op` that it uses, those of its parameters included."""
         return _operations(formula, self._operations_by_parameter)
 
-    def argument(self, formula: Formula, name: str, own: bool = True) -> Any:
-        """A law's argument. If it names no parameter it is one of its `own`, called `name`."""
+    def argument(self, formula: Formula, name: str, own: bool = True) -> Value:
+        """Return a law's argument. A plain number counts as a parameter called `name`, by default."""
         formula = self.law_numbers.get(name, formula)
         if name in self.law_numbers and name in self.overrides:
             value = self.overrides[name]
@@ -80,10 +81,10 @@ class Scenario:
             self.known[key] = self.known[free] = Jet(value, {free: 1.0}, {})
         return self.known[key]
 
-    def rate(self, formula: Formula, name: str, own: bool = True) -> Any:
+    def rate(self, formula: Formula, name: str, own: bool = True) -> Value:
         """An argument that cannot be negative."""
         value = self.argument(formula, name, own)
-        plain: Any = value.value if isinstance(value, Jet) else value
+        plain: Value = value.value if isinstance(value, Jet) else value
         if isinstance(plain, float) and 0 <= plain < np.inf:
             return value
         if not np.all(is_proper := (plain >= 0) & (plain < np.inf)):
@@ -91,7 +92,7 @@ class Scenario:
             raise ModelError(f"{name} is {worst:g}, but must be finite and not negative")
         return value
 
-    def fixed(self, formula: Formula, name: str) -> Any:
+    def fixed(self, formula: Formula, name: str) -> Value:
         """An argument by which its law has no derivative of the order that is asked for."""
         value = self.argument(formula, name, own=False)
         if isinstance(value, Jet):
@@ -107,7 +108,7 @@ class Scenario:
             found[name] = _operations(formula, found)
         return found
 
-    def _value(self, formula: Formula) -> Any:
+    def _value(self, formula: Formula) -> Value:
         op = formula.op
         if op == "number":
             return np.float64(formula.data)
@@ -141,22 +142,24 @@ class Scenario:
             raise ModelError(f'"{quantity}" has a unit, so the model needs a time_unit')
         return np.float64(quantity.value_in(self.time_unit or "hours"))
 
-    def _parameter(self, name: str) -> Any:
+    def _parameter(self, name: str) -> Value:
         # A stack, since a chain of parameters can be longer than Python's.
         pending = [name]
         while pending:
-            own = pending[-1]
-            names = [] if own in self.overrides else parameter_names(self.parameters[own])
+            current = pending[-1]
+            names = [] if current in self.overrides else parameter_names(self.parameters[current])
             uses = [other for other in names if other in self.parameters]
             if missing := [other for other in uses if other not in self.known]:
                 pending += missing
             elif pending.pop() not in self.known:
                 value = (
-                    self.overrides[own]
-                    if own in self.overrides
-                    else self._value(self.parameters[own])
+                    self.overrides[current]
+                    if current in self.overrides
+                    else self._value(self.parameters[current])
                 )
-                self.known[own] = Jet(value, {own: 1.0}, {}) if self.order and not uses else value
+                self.known[current] = (
+                    Jet(value, {current: 1.0}, {}) if self.order and not uses else value
+                )
         return self.known[name]
 
 

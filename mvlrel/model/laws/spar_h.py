@@ -1,7 +1,6 @@
 """Human error probabilities by SPAR-H at power (Gertman and others, NUREG/CR-6883)."""
 
 import math
-from typing import Any
 
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import exact
@@ -44,12 +43,32 @@ MULTIPLIERS: dict[str, dict[str, dict[str, float]]] = {
 NOMINAL = {"diagnosis": 0.01, "action": 0.001}
 
 
-def spar_h(task: str, *, nominal: float | None = None, **factors: Any) -> float:
-    """The error probability of a "diagnosis" or an "action", from its shaping factors' levels.
+def spar_h(task: str, *, nominal: float | None = None, **factors: str | float) -> float:
+    """Return the probability of a human error, by the SPAR-H method.
 
-    A number in place of a level's name is the multiplier itself, and `nominal` replaces the
-    task's nominal probability.
+    With N the nominal probability and C the product of the multipliers, it is min(1, N C), or
+    N C / (N (C - 1) + 1) when three or more multipliers exceed 1.
 
+    Parameters
+    ----------
+    task
+        "diagnosis" or "action".
+    nominal
+        Replaces the task's nominal probability, which is 0.01 or 0.001.
+    **factors
+        A level for any of `available_time`, `stress`, `complexity`, `experience`, `procedures`,
+        `ergonomics`, `fitness` and `work_processes`. A number is the multiplier itself.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Gertman and others, NUREG/CR-6883. The multipliers come from secondary sources.
+
+    Examples
+    --------
     >>> round(spar_h("diagnosis", available_time="barely adequate", stress="high", procedures="incomplete"), 6)
     0.801603
     """
@@ -65,7 +84,7 @@ def spar_h(task: str, *, nominal: float | None = None, **factors: Any) -> float:
     return min(1.0, base * product)
 
 
-def _multiplier(task: str, factor: str, level: Any) -> float:
+def _multiplier(task: str, factor: str, level: str | float) -> float:
     if factor not in MULTIPLIERS[task]:
         raise unknown("SPAR-H factor", factor, MULTIPLIERS[task])
     if not isinstance(level, str):
