@@ -1,0 +1,1 @@
+"""Event trees, phases and other named outcomes in a model file."""

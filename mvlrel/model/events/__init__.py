@@ -1,0 +1,1 @@
+"""Models with several named outcomes: event trees and phased missions."""

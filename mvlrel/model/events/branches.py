@@ -1,0 +1,107 @@
+"""The branches that a sequence's condition spells out, and whether they plainly form a tree."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from mvlrel.exact import numeral
+from mvlrel.model.component import Component, exact_values
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.language import COMPARISONS
+from mvlrel.model.structure.monotony import is_plainly_monotone
+
+
+class Branch(NamedTuple):
+    """The way that a sequence takes at one fork.
+
+    Attributes
+    ----------
+    heading
+        The system or action that the fork asks about.
+    state
+        The answer, such as "success", "failure" or the name of a component's state.
+    """
+
+    heading: str
+    state: str
+
+
+class _Test(NamedTuple):
+    """A term, as the set of the states of its subject in which it holds."""
+
+    subject: Expression
+    states: frozenset[int]
+
+    @property
+    def size(self) -> int:
+        return len(self.subject.data) if isinstance(self.subject, Component) else 2
+
+
+def terms_of(condition: Expression) -> Iterator[Expression]:
+    """Yield the terms of a conjunction in the order written. A named gate is one term."""
+    pending = [condition]
+    while pending:
+        term = pending.pop()
+        if term.op == "min" and term.is_binary:
+            pending += reversed(term.args)
+        elif not (term.op == "constant" and term.data == 1):
+            yield term
+
+
+def branches_of(conditions: Sequence[Expression]) -> list[tuple[Branch, ...]]:
+    """Return, for each condition, a branch for each of its terms."""
+    paths = [[_test(term) for term in terms_of(condition)] for condition in conditions]
+    # Tuples compare their items with ==, which makes an expression, so the keys are ids.
+    distinct = {(id(test.subject), test.states): test for path in paths for test in path}
+    known = {key: _branch(test) for key, test in distinct.items()}
+    return [tuple(known[id(test.subject), test.states] for test in path) for path in paths]
+
+
+def is_plain_partition(conditions: Sequence[Expression]) -> bool:
+    """Return whether the conditions are the leaves of a whole tree, so that just one always holds.
+
+    False means only that their form does not show it.
+    """
+    forks = [(0, [[_test(term) for term in terms_of(condition)] for condition in conditions])]
+    while forks:
+        depth, paths = forks.pop()
+        if any(len(path) == depth for path in paths):
+            if len(paths) > 1:
+                return False
+            continue
+        first = paths[0][depth]
+        ways: dict[frozenset[int], list[list[_Test]]] = {}
+        for path in paths:
+            if path[depth].subject is not first.subject:
+                return False
+            ways.setdefault(path[depth].states, []).append(path)
+        if sorted(state for states in ways for state in states) != list(range(first.size)):
+            return False
+        forks += [(depth + 1, below) for below in ways.values()]
+    return True
+
+
+def _test(term: Expression) -> _Test:
+    if term.op == "not":
+        test = _test(term.args[0])
+        return _Test(test.subject, frozenset(range(test.size)) - test.states)
+    if isinstance(term, Component):
+        return _Test(term, frozenset(s for s, value in enumerate(exact_values(term)) if value))
+    if term.op in COMPARISONS and isinstance(part := term.args[0], Component):
+        holds, level = COMPARISONS[term.op], term.args[1]
+        if level.op == "constant":
+            values = enumerate(exact_values(part))
+            return _Test(part, frozenset(s for s, value in values if holds(value, level.data)))
+    return _Test(term, frozenset({1}))
+
+
+def _branch(test: _Test) -> Branch:
+    subject, states = test.subject, sorted(test.states)
+    if isinstance(subject, Component):
+        plain = ("failure", "success") if test.size == 2 else tuple(map(numeral, subject.data))
+        names = subject.states or plain
+        return Branch(subject.name, " or ".join(names[state] for state in states))
+    if subject.op != "block":
+        return Branch(repr(subject), "yes" if states == [1] else "no")
+    # A gate is 1 when it has failed, but a block in success logic when it works.
+    works = (states == [1]) == is_plainly_monotone(subject)
+    return Branch(subject.data.name, "success" if works else "failure")

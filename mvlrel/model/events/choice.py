@@ -1,0 +1,18 @@
+"""The choice of one outcome, which a model carries until it becomes a problem."""
+
+from mvlrel.model.model import Model, origin_of, with_origin
+
+
+def with_outcome(model: Model, outcome: str | None, initiator: str | None) -> Model:
+    """Return the model in which this outcome is the failure, or that has only this initiator."""
+    if outcome is None and initiator is None:
+        return model
+    from mvlrel.model.events.outcomes import Outcomes
+
+    origin = origin_of(model)
+    outcomes = origin.outcomes or Outcomes()
+    outcomes = outcomes._replace(
+        outcome=outcomes.outcome if outcome is None else outcome,
+        initiator=outcomes.initiator if initiator is None else initiator,
+    )
+    return with_origin(model, origin._replace(outcomes=outcomes))

@@ -1,0 +1,133 @@
+"""Named outcomes, and the choice of one of them as the failure."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from mvlrel.errors import ModelError, listed
+from mvlrel.model.events.event_tree import EventSequence, EventTree
+from mvlrel.model.events.outcomes import Outcomes
+from mvlrel.model.structure.combinators import block, parallel
+from mvlrel.model.structure.expression import Expression, operand
+from mvlrel.problem.problem import Problem
+
+
+class NamedOutcome(NamedTuple):
+    """An event that the user has named.
+
+    Attributes
+    ----------
+    name
+        An outcome's name, or a sequence's.
+    event
+        A block of that name, which is 1 when it occurs. It is a function of the components.
+    initiator
+        The initiating event that it follows, or "" outside an event tree.
+    """
+
+    name: str
+    event: Expression
+    initiator: str = ""
+
+
+def with_outcomes(problem: Problem, stated: Outcomes) -> Problem:
+    """Return the problem with these outcomes, in which the one that is chosen is the failure."""
+    if stated.unreadable and (stated.outcome or stated.initiator):
+        raise stated.unreadable
+    trees = stated.event_trees
+    if stated.initiator is not None:
+        trees = tuple(tree for tree in trees if tree.name == stated.initiator)
+        if not trees:
+            raise _unknown("initiator", stated.initiator, [t.name for t in stated.event_trees])
+    outcomes = [*problem.outcomes, *(one for tree in trees for one in outcomes_of(tree))]
+    if stated.initiator is None:
+        outcomes += [NamedOutcome(k, _named(k, event)) for k, event in stated.events.items()]
+    problem = replace(problem, outcomes=tuple(outcomes), event_trees=trees)
+    if stated.outcome is not None:
+        return with_failure(problem, _find(problem, stated.outcome))
+    if stated.has_top and stated.initiator is None:
+        return problem
+    return replace(problem, choice_needed=_choice(problem, stated))
+
+
+def with_failure(problem: Problem, outcome: NamedOutcome) -> Problem:
+    """Return the problem whose top event is this outcome."""
+    return replace(
+        problem,
+        structure=~outcome.event,
+        top_event=outcome.event,
+        chosen=outcome,
+        choice_needed="",
+    )
+
+
+def named_outcomes(problem: Problem) -> Sequence[NamedOutcome]:
+    """Return the problem's outcomes. A plain fault tree has one, which is its top event."""
+    if problem.outcomes or (top := problem.top_event) is None:
+        return problem.outcomes
+    name = top.data.name if top.op == "block" else "top"
+    return [NamedOutcome(name, _named(name, top))]
+
+
+def outcomes_of(tree: EventTree) -> Iterator[NamedOutcome]:
+    """Yield each outcome of a tree, as the union of the sequences that end in it."""
+    ways: dict[str, list[Expression]] = {name: [] for name in tree.outcomes}
+    for paths in paths_by_name(tree).values():
+        ways[paths[0].outcome].append(_any(paths[0].name, [path.when for path in paths]))
+    for name, events in ways.items():
+        yield NamedOutcome(name, _any(name, events), tree.name)
+
+
+def sequences_of(tree: EventTree) -> Iterator[NamedOutcome]:
+    """Yield each sequence of a tree, as the union of the paths that have its name."""
+    for name, paths in paths_by_name(tree).items():
+        yield NamedOutcome(name, _any(name, [path.when for path in paths]), tree.name)
+
+
+def paths_by_name(tree: EventTree) -> dict[str, list[EventSequence]]:
+    """Return the paths of each sequence, of which an exclusive tree has one."""
+    paths: dict[str, list[EventSequence]] = {}
+    for path in tree.sequences:
+        paths.setdefault(path.name, []).append(path)
+    return paths
+
+
+def _any(name: str, events: Sequence[Expression]) -> Expression:
+    return _named(name, parallel(events) if len(events) > 1 else [*events, operand(0)][0])
+
+
+def _named(name: str, event: Expression) -> Expression:
+    return event if event.op == "block" and event.data.name == name else block(name, event)
+
+
+def _find(problem: Problem, name: str) -> NamedOutcome:
+    outcomes = named_outcomes(problem)
+    sequences = (one for tree in problem.event_trees for one in sequences_of(tree))
+    found = [one for one in outcomes if one.name == name] or [
+        one for one in sequences if one.name == name
+    ]
+    if not found:
+        raise _unknown("outcome", name, (one.name for one in outcomes))
+    if len(found) > 1:
+        raise ModelError(
+            f'"{name}" can follow {len(found)} initiating events; choose one with `initiator=`: '
+            + listed((one.initiator for one in found), 100)
+        )
+    return found[0]
+
+
+def _unknown(kind: str, name: str, known: Iterable[str]) -> ModelError:
+    names = listed(dict.fromkeys(known), 100)
+    remedy = f"use one of {names}" if names else f"this model has no {kind}s"
+    return ModelError(f'unknown {kind} "{name}"; {remedy}')
+
+
+def _choice(problem: Problem, stated: Outcomes) -> str:
+    names = listed(dict.fromkeys(one.name for one in problem.outcomes), 100)
+    if not stated.top_gates or stated.initiator is not None:
+        return f"choose the outcome to study with `outcome=`: {names}; `outcomes` lists them all"
+    gates = (
+        f"it has {len(stated.top_gates)} top gates; choose one with `top=`: "
+        f"{listed(stated.top_gates, 100)}"
+    )
+    return f"{gates}; or an outcome with `outcome=`: {names}" if stated.event_trees else gates

@@ -1,0 +1,155 @@
+"""Phased missions: each component that ages becomes one whose states are its histories.
+
+Nothing is repaired and no structure gains from a failure, so a phase has failed just if its
+structure is down at its end. A history is therefore a component's state at the end of each phase,
+and for two states that is the phase in which it fails.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mvlrel.errors import ModelError
+from mvlrel.model.component import (
+    Component,
+    exact_values,
+    law_of,
+    threshold_of,
+    with_source,
+)
+from mvlrel.model.dependence import Therp, parents_in
+from mvlrel.model.events.phase import SUCCESS, Phase
+from mvlrel.model.laws.formula import Formula
+from mvlrel.model.laws.law import Law
+from mvlrel.model.model import Model, scenario_of
+from mvlrel.model.structure.combinators import block, series, truth_table
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.node import walk
+from mvlrel.problem.histories import History, histories, mission_law
+from mvlrel.problem.outcomes import NamedOutcome
+from mvlrel.problem.problem import Problem
+
+
+def with_phases(problem: Problem, model: Model, phases: Sequence[Phase]) -> Problem:
+    """Return the problem of the model's mission, whose outcomes are the phases and success."""
+    if model.time is not None:
+        raise ModelError("the phases' durations set a mission's times, so leave `time=` out")
+    if model.demand not in (None, 1):
+        raise ModelError('a mission has no demand; give each phase its own, as in "a + b >= 100"')
+    ageing = ageing_components(model)
+    # The members of a common-cause group age because each of their causes does.
+    causes = {
+        name: [node for node in walk([definition]) if isinstance(node, Component)]
+        for name, definition in problem.definitions.items()
+        if name in ageing
+    }
+    parts = [*ageing.values(), *(cause for own in causes.values() for cause in own)]
+    phased = {part.name: _over_mission(part, phases) for part in parts}
+    works = [
+        block(f"{phase.name} works", substituted(phase.structure, _at_end(phased, phases, i)))
+        for i, phase in enumerate(phases)
+    ]
+    outcomes = [
+        NamedOutcome(phase.name, block(phase.name, series(*works[:i], ~works[i])))
+        for i, phase in enumerate(phases)
+    ]
+    success = block(SUCCESS, series(works))
+    # A member fails with the first of its causes.
+    members = {name: series([phased[one.name] for one in own]) for name, own in causes.items()}
+    components = tuple(phased.get(part.name, part) for part in problem.components)
+    variables = tuple(phased.get(part.name, part) for part in problem.variables)
+    return replace(
+        problem,
+        structure=success,
+        top_event=None,
+        components=components,
+        variables=components if problem.is_independent else variables,
+        definitions={**problem.definitions, **members},
+        common_causes=tuple(
+            (group, Formula("failure", (), mission_law(total.data, phases)))
+            if group.members[0] in ageing
+            else (group, total)
+            for group, total in problem.common_causes
+        ),
+        outcomes=(*outcomes, NamedOutcome(SUCCESS, success)),
+    )
+
+
+def ageing_components(model: Model) -> dict[str, Component]:
+    """Return the components that change with time, and refuse those whose history is undefined."""
+    scenario, ageing = scenario_of(model), {}
+    for part in model.components:
+        if not (isinstance(law := law_of(part), Law) and law.ages(scenario)):
+            continue
+        if law.is_repaired(scenario):
+            raise ModelError(
+                f'"{part.name}" is repaired, which a phased mission does not allow; leave its '
+                "repair out, or give it a fixed probability"
+            )
+        if law.size > 2 and "transitions" not in law.fields:
+            raise ModelError(
+                f'the probabilities of "{part.name}" change with time, but do not say how it '
+                "passes from state to state between phases; give it transitions"
+            )
+        ageing[part.name] = part
+    parents = parents_in(model.components, model.dependencies)
+    chains = [link.actions for link in model.dependencies if isinstance(link, Therp)]
+    for name in (name for names in (*parents.values(), *chains) for name in names):
+        if name in ageing:
+            raise ModelError(
+                f'"{name}" ages, and is in a THERP chain or a conditional table, which joins states '
+                "at one moment and not through phases; give it a fixed probability"
+            )
+    return ageing
+
+
+def _over_mission(part: Component, phases: Sequence[Phase]) -> Component:
+    """The component whose states are this one's histories. It is high if that ends high."""
+    law, ways = law_of(part), histories(part.name, len(part.data), len(phases))
+    assert isinstance(law, Law)
+    template = Component(
+        part.name,
+        [1.0] + [0.0] * (len(ways) - 1),
+        states=[_history_name(part, way, phases) for way in ways],
+        threshold=next((i for i, way in enumerate(ways) if way[-1] >= threshold_of(part)), 0)
+        or None,
+        label=part.label,
+        tags=part.tags,
+    )
+    return with_source(template, mission_law(law, phases))
+
+
+def _history_name(part: Component, way: History, phases: Sequence[Phase]) -> str:
+    if len(part.data) != 2:
+        return " > ".join((part.states or ())[state] for state in way)
+    return "survives" if way[-1] else f"fails in {phases[way.index(0)].name}"
+
+
+def _at_end(
+    phased: Mapping[str, Component], phases: Sequence[Phase], index: int
+) -> dict[str, Expression]:
+    """The value, at the end of a phase, of each ageing component that it uses."""
+    phase, values = phases[index], {}
+    for part in walk([phase.structure]):
+        if isinstance(part, Component) and part.name in phased:
+            history, levels = phased[part.name], exact_values(part)
+            if levels == (0, 1):
+                value = history > index
+            else:
+                ways = histories(part.name, len(levels), len(phases))
+                value = truth_table(np.array([levels[way[index]] for way in ways], object), history)
+            values[part.name] = block(f"{part.name} through {phase.name}", value)
+    return values
+
+
+def substituted(root: Expression, parts: Mapping[str, Expression]) -> Expression:
+    """Return the same function, with these expressions in place of the components of their names."""
+    new: dict[Expression, Expression] = {}
+    for node in walk([root]):
+        if isinstance(node, Component):
+            new[node] = parts.get(node.name, node)
+        else:
+            args = tuple(new[arg] for arg in node.args)
+            new[node] = Expression(node.op, args, node.data, node.is_binary)
+    return new[root]

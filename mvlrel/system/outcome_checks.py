@@ -1,0 +1,117 @@
+"""The checks of event trees and phases that may need a diagram."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from mvlrel.diagram.mdd import Mdd
+from mvlrel.engines.ordered.diagrams import build
+from mvlrel.errors import ModelError, listed, notify
+from mvlrel.formats.text import located
+from mvlrel.model.component import Component, exact_values
+from mvlrel.model.events.branches import is_plain_partition
+from mvlrel.model.events.event_tree import OTHER, EventSequence, EventTree
+from mvlrel.model.events.outcomes import Outcomes
+from mvlrel.model.events.phase import Phase
+from mvlrel.model.model import Model, origin_of, with_origin
+from mvlrel.model.structure.combinators import if_else, parallel, voting
+from mvlrel.model.structure.expression import Expression, operand
+from mvlrel.model.structure.monotony import is_plainly_monotone
+from mvlrel.model.structure.node import walk
+from mvlrel.problem.phases import ageing_components, substituted
+
+
+def with_checked_outcomes(model: Model, stated: Outcomes) -> Model:
+    """Return the model in which just one sequence of each exclusive tree occurs.
+
+    What a tree leaves uncovered becomes one more sequence. Sequences that overlap are refused, and
+    so is a phase that gains from a failure.
+    """
+    trees = []
+    for tree in stated.event_trees:
+        with located(*stated.places.get(tree.name, ("", None))):
+            trees.append(_completed(tree, model.components) if tree.exclusive else tree)
+    ageing = list(ageing_components(model).values()) if stated.phases else []
+    for phase in stated.phases:
+        with located(*stated.places.get(phase.name, ("", None))):
+            _require_monotone(phase, ageing, model.components)
+    completed = stated._replace(event_trees=tuple(trees))
+    return with_origin(model, origin_of(model)._replace(outcomes=completed))
+
+
+def _completed(tree: EventTree, components: Sequence[Component]) -> EventTree:
+    conditions = [one.when for one in tree.sequences]
+    if is_plain_partition(conditions):
+        return tree
+    if (states := _witness(voting(2, conditions), components)) is not None:
+        values = {part.name: operand(exact_values(part)[states[part.name]]) for part in components}
+        first, second, *_ = (
+            one for one in tree.sequences if _witness(substituted(one.when, values), ()) is not None
+        )
+        raise ModelError(
+            f'the sequences "{first.name}" and "{second.name}" of "{tree.name}" overlap: both occur '
+            f"when {_in_words(states, [first.when, second.when])}; add the branch that parts them"
+        )
+    rest = ~parallel(conditions)
+    if (states := _witness(rest, components)) is None:
+        return tree
+    notify(
+        f'no sequence of "{tree.name}" covers, for one, the case that '
+        f'{_in_words(states, conditions)}; such cases are the outcome "{OTHER}"'
+    )
+    name, taken = OTHER, {one.name for one in tree.sequences}
+    while name in taken:
+        name += "'"
+    sequences = [*tree.sequences, EventSequence(rest, OTHER, name)]
+    return EventTree(tree.name, sequences, tree.frequency, outcomes=tree.outcomes)
+
+
+def _require_monotone(
+    phase: Phase, ageing: Sequence[Component], components: Sequence[Component]
+) -> None:
+    """Otherwise the structure could be down within a phase, and up again at its end."""
+    if is_plainly_monotone(phase.structure):
+        return
+    used = {node.name for node in walk([phase.structure]) if isinstance(node, Component)}
+    for part in (part for part in ageing if part.name in used):
+        values = exact_values(part)
+        worse: Expression = operand(values[0])
+        for lower, value in pairwise(values):
+            worse = if_else(part >= value, lower, worse)
+        gains = ~phase.structure & substituted(phase.structure, {part.name: worse})
+        if _witness(gains, components) is not None:
+            raise ModelError(
+                f'the structure of "{phase.name}" can start to work as "{part.name}" fails, so its '
+                "state at the end does not tell whether it worked throughout; a structure says "
+                "when the system works, and an event is 1 when it occurs"
+            )
+
+
+def _witness(event: Expression, components: Sequence[Component]) -> dict[str, int] | None:
+    """States in which the event occurs, with each component in turn as good as it can be."""
+    diagram: Mdd = build([event], components)
+    nodes, states = diagram.nodes, {part.name: len(part.data) - 1 for part in components}
+    leads, node = nodes.leading_to([value == 1 for value in diagram.values]), nodes.root
+    if not leads[node]:
+        return None
+    while node >= nodes.terminals:
+        below = nodes.below(level := nodes.level(node), node)
+        state = max(state for state, child in enumerate(below) if leads[child])
+        states[components[nodes.variables[level]].name], node = state, below[state]
+    return states
+
+
+def _in_words(states: dict[str, int], conditions: Sequence[Expression]) -> str:
+    parts = {node.name: node for node in walk(conditions) if isinstance(node, Component)}
+    said = [
+        f"{name} is {part.states[states[name]]}"
+        if part.states
+        else f"{name} fails"
+        if len(part.data) == 2
+        else f"{name} is in state {states[name]}"
+        for name, part in parts.items()
+        if states[name] < len(part.data) - 1
+    ]
+    rest = listed(name for name, part in parts.items() if states[name] == len(part.data) - 1)
+    if not said:
+        return f"nothing fails, of {rest}" if rest else "anything happens"
+    return f"{listed(said, 20)} and nothing else fails"
