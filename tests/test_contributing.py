@@ -26,7 +26,8 @@ def python(tmp_path_factory):
     for name, kind, code in steps:
         if kind == "diff":
             added, anchor = (line[1:] + "\n" for line in code.splitlines())
-            assert anchor in (old := (copy / name).read_text())
+            old = (copy / name).read_text()
+            assert anchor in old
             code = old.replace(anchor, added + anchor)
         (copy / name).write_text(code)
     libraries = [path for path in sys.path if Path(path).name == "site-packages"]
