@@ -26,6 +26,7 @@ from .measures.logic.cuts import cuts as cuts
 from .measures.logic.cuts import paths as paths
 from .measures.logic.derivatives import derivative as derivative
 from .measures.logic.dri import dri as dri
+from .measures.outcomes.listing import outcomes as outcomes
 from .measures.overview import analyze as analyze
 from .measures.performance.availability import availability as availability
 from .measures.performance.availability import unavailability as unavailability
@@ -50,6 +51,10 @@ from .model.component import Component as Component
 from .model.demand import DemandProfile as DemandProfile
 from .model.dependence import CommonCause as CommonCause
 from .model.dependence import Therp as Therp
+from .model.events.event_tree import EventTree as EventTree
+from .model.events.outcomes import event_trees as event_trees
+from .model.events.outcomes import phased_mission as phased_mission
+from .model.events.phase import Phase as Phase
 from .model.fault_tree import event as event
 from .model.fault_tree import fault_tree as fault_tree
 from .model.fault_tree import with_recovery as with_recovery

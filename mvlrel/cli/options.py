@@ -142,6 +142,8 @@ MODEL = [
         "a level, perhaps with a unit; levels with durations, as 80:16,100:8; or a table's file",
     ),
     option("--time", "T", 'when rates and lifetimes are read, such as 8760 or "2 years"', time),
+    option("--outcome", "NAME", "make this outcome, sequence or phase the failure"),
+    option("--initiator", "NAME", "study only the event tree of this initiating event"),
     option("--top", "NAME", "the gate, block or output to analyse"),
     repeated("--set", "NAME=VALUE", "a parameter's value, or a law's number such as pump.mttf"),
     repeated("--force", "NAME=STATE", "set a component by intervention, as for maintenance"),

@@ -10,14 +10,15 @@ from mvlrel.formats.files import TABLES, ending
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuits.circuit import Circuit
 from mvlrel.model.demand import DemandLike
+from mvlrel.model.events.choice import with_outcome
 from mvlrel.model.model import Model, origin_of, with_settings
 from mvlrel.system.compile import as_model, prepare
-from mvlrel.system.system import System
+from mvlrel.system.system import System, study_of
 from mvlrel.table import Table
 
 _FAULTS = ("gate_error", "stuck_at")
 _NETLIST_ONLY = (*_FAULTS, "faulty", "outputs", "topological", "input")
-_COMPONENTS_ONLY = ("demand", "variable_order", "force")
+_COMPONENTS_ONLY = ("demand", "variable_order", "outcome", "initiator", "force")
 
 
 class Source:
@@ -35,6 +36,12 @@ class Source:
     @cached_property
     def system(self) -> System:
         """For the commands about components."""
+        study_of(self.with_outcomes).problem.require_failure()
+        return self.with_outcomes
+
+    @cached_property
+    def with_outcomes(self) -> System:
+        """For the commands that need no outcome to be chosen as the failure."""
         return System(prepare(self.value))
 
     @property
@@ -137,6 +144,9 @@ def _(loaded: Circuit, options: Namespace) -> Source:
 def _with_components(model: Model, options: Namespace) -> Source:
     if origin_of(model).top_event is not None and options.demand != "1":
         refuse(options, ["demand"], "does not apply to a fault tree")
+    if options.outcome is not None:
+        refuse(options, ["demand"], "does not apply to an outcome")
+    model = with_outcome(model, options.outcome, options.initiator)
     model = with_settings(model, _demand(options.demand, model), options.time, dict(options.set))
     system, states = System(prepare(model, options.variable_order)), dict(options.force)
     for name, state in options.force:

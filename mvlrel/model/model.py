@@ -37,6 +37,8 @@ from mvlrel.table.notebook import Displayed
 if TYPE_CHECKING:
     import networkx
 
+    from mvlrel.model.events.outcomes import Outcomes
+
 
 class Origin(NamedTuple):
     """What a model was written as, where that is more than a structure function.
@@ -49,11 +51,14 @@ class Origin(NamedTuple):
         The logic network whose gates or inputs are the components.
     random_inputs
         That network's inputs, if they are not what the user studies. Results leave them out.
+    outcomes
+        Its event trees, its phases or its other named outcomes.
     """
 
     top_event: Expression | None = None
     circuit: LogicNetwork | None = None
     random_inputs: frozenset[str] = frozenset()
+    outcomes: "Outcomes | None" = None
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

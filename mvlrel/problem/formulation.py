@@ -15,4 +15,12 @@ def problem_of(model: Model) -> Problem:
         top_event=origin.top_event,
         unreported=origin.random_inputs,
     )
-    return with_dependence(problem, model.dependencies)
+    problem = with_dependence(problem, model.dependencies)
+    if origin.outcomes is None:
+        return problem
+    from mvlrel.problem.outcomes import with_outcomes
+    from mvlrel.problem.phases import with_phases
+
+    if origin.outcomes.phases:
+        problem = with_phases(problem, model, origin.outcomes.phases)
+    return with_outcomes(problem, origin.outcomes)

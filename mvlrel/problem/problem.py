@@ -3,15 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mvlrel.errors import ModelError
 from mvlrel.model.component import Component, name_of
 from mvlrel.model.dependence import CommonCause
 from mvlrel.model.laws.formula import Formula
 from mvlrel.model.structure.expression import Expression
 from mvlrel.problem.layout import Layout
+
+if TYPE_CHECKING:
+    from mvlrel.model.events.event_tree import EventTree
+    from mvlrel.problem.outcomes import NamedOutcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,15 @@ class Problem:
         Each common-cause group, with the total probability that its factors divide.
     top_event
         The complement of the structure, where the problem is stated as a fault tree.
+    outcomes
+        The named outcomes, each a function of the components that is 1 when it occurs.
+    event_trees
+        The trees that they come from, with a last sequence for whatever one leaves uncovered.
+    chosen
+        The outcome that has been made the top event, if any.
+    choice_needed
+        If the problem has outcomes but no failure yet, the message that asks for one. Its structure
+        then only holds the place.
     unreported
         The components that results leave out, such as a circuit's random inputs.
     """
@@ -52,6 +67,10 @@ class Problem:
     condition: Expression | None = None
     common_causes: tuple[tuple[CommonCause, Formula], ...] = ()
     top_event: Expression | None = None
+    outcomes: tuple["NamedOutcome", ...] = ()
+    event_trees: tuple["EventTree", ...] = ()
+    chosen: "NamedOutcome | None" = None
+    choice_needed: str = ""
     unreported: frozenset[str] = frozenset()
     forced: Mapping[str, int] = field(default_factory=dict)
 
@@ -76,6 +95,11 @@ class Problem:
         if not self.unreported:
             return np.arange(len(self.components))
         return np.flatnonzero(~self.layout.among(self.unreported))
+
+    def require_failure(self) -> None:
+        """Refuse a problem that has named outcomes, of which none has been made the failure."""
+        if self.choice_needed:
+            raise ModelError(self.choice_needed)
 
     def is_variable(self, component: Component) -> bool:
         """Return whether the component's probabilities are simply those of its variable."""

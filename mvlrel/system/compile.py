@@ -10,7 +10,8 @@ from mvlrel.kernel.limits import parse_size
 from mvlrel.model.checks import as_list
 from mvlrel.model.collector import collector_paused
 from mvlrel.model.demand import DemandLike
-from mvlrel.model.model import Model, with_settings
+from mvlrel.model.events.choice import with_outcome
+from mvlrel.model.model import Model, origin_of, with_settings
 from mvlrel.model.structure.expression import Expression
 from mvlrel.problem.formulation import problem_of
 from mvlrel.problem.problem import Problem
@@ -27,6 +28,8 @@ _REMEDIES = {
 def compile(
     model: Compilable,
     *,
+    outcome: str | None = None,
+    initiator: str | None = None,
     demand: DemandLike = None,
     time: Number | str | None = None,
     parameters: Mapping[str, Number | str] | None = None,
@@ -39,6 +42,11 @@ def compile(
     ----------
     model
         A model, or a bare expression for its structure function.
+    outcome
+        The outcome, sequence or phase that is to be the failure, so that its probability is the
+        unavailability.
+    initiator
+        The initiating event whose tree alone is studied.
     demand, time, parameters
         These replace the model's own.
     order
@@ -64,8 +72,10 @@ def compile(
     <System of 2 components and 4 nodes>
     """
     with collector_paused():
+        model = with_outcome(as_model(model), outcome, initiator)
         study = prepare(with_settings(as_model(model), demand, time, parameters), order, max_memory)
-    study.analysis()
+    if not study.problem.choice_needed:
+        study.analysis(demand if study.problem.chosen else None)
     return System(study)
 
 
@@ -76,9 +86,17 @@ def prepare(
     if isinstance(source, System):
         return study_of(source)
     model = as_model(source)
-    problem = problem_of(model)
+    problem = problem_of(_checked(model))
     limit = None if max_memory is None else parse_size(max_memory)
     return Study(model, problem, Solver(problem, _whole_order(problem, order), limit))
+
+
+def _checked(model: Model) -> Model:
+    if (outcomes := origin_of(model).outcomes) is None:
+        return model
+    from mvlrel.system.outcome_checks import with_checked_outcomes
+
+    return with_checked_outcomes(model, outcomes)
 
 
 def as_model(source: object) -> Model:

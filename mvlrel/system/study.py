@@ -9,7 +9,7 @@ import numpy as np
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.engines.ordered.engine import joint_probabilities
 from mvlrel.engines.solver import Solver
-from mvlrel.errors import notify
+from mvlrel.errors import ModelError, notify
 from mvlrel.exact import Exact, Floats, Number, numeral
 from mvlrel.model.demand import Demand, DemandLike
 from mvlrel.model.laws.scenario import Scenario
@@ -70,14 +70,20 @@ class Study:
 
     def diagram(self, demand: Exact | None = None) -> Mdd:
         """Return the structure function of the components, or where it meets a demand."""
+        self.problem.require_failure()
         return self.solver.of_structure.diagrams.of(self.problem.structure, demand)
 
     def stated_demand(self, demand: DemandLike) -> Demand | None:
         """Return the caller's demand, or else the model's, or None if neither has one."""
+        if self.problem.chosen is not None:
+            if demand_for(self.model, demand) not in (None, 1):
+                raise ModelError("an outcome occurs or does not, so leave the demand out")
+            return None
         return self.model.demand if demand is None else demand_for(self.model, demand)
 
     def outcome(self, demand: DemandLike = None) -> Outcome:
         """Resolve a demand as the user gave it. By default it is the second-lowest level."""
+        self.problem.require_failure()
         structure, stated = self.problem.structure, self.stated_demand(demand)
         if stated is not None or structure.is_binary:
             return Outcome(structure, 1 if stated is None else stated)

@@ -5,6 +5,7 @@ from mvlrel.cli.commands import (
     circuits,
     importance,
     logic,
+    outcomes,
     performance,
     tables,
     time,
@@ -18,6 +19,7 @@ FAMILIES: dict[str, list[Command]] = {
         performance.analyze,
         performance.distribution,
         performance.restrict,
+        outcomes.outcomes,
     ],
     "What matters most?": [
         importance.importance,

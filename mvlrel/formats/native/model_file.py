@@ -94,19 +94,21 @@ def _model(file: Section, options: Options) -> Model:
         scope = Scope(options, parameter_table(file.get("parameters", dict, {})))
     component_sections.read_parts(file, scope)
     definitions.read_definitions(file, scope)
-    details: dict[str, Any] = {}
+    details: dict[str, Any] = {"time_unit": _time_unit(file)}
     for name, keys in SECTIONS.items():
         if file.data.keys() & keys:
             details |= section_module(name).read(file, scope)
     origin = Origin(**{key: details.pop(key) for key in Origin._fields if key in details})
-    structure, top = _structure(file, scope, origin.top_event)
+    if "structure" in details:
+        structure, top = details.pop("structure"), None
+    else:
+        structure, top = _structure(file, scope, origin.top_event)
     model = Model(
         structure,
         scope.components,
         name=file.get("name", str, ""),
         parameters=scope.parameters,
         time=file.data.get("time"),
-        time_unit=_time_unit(file),
         performance_unit=scope.performance_unit,
         **details,
     )

@@ -4,7 +4,7 @@ Each is one module, named in `SECTIONS` with its top-level keys. The module has 
 
 ``read(file: Section, scope: Scope) -> Mapping[str, object]``
     is called if the file has one of the keys. It returns keyword arguments of `Model`, or fields of
-    `Origin`. A ``top_event`` among them serves a file that has neither a top nor a structure.
+    `Origin`. A ``top_event`` or a ``structure`` among them serves a file that has neither.
 ``write(model: Model, texts: StructureText) -> Mapping[str, object]``
     returns the keys with their data. Those that are empty or None are left out of the file.
 """
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from mvlrel.model.model import Model
 
 SECTIONS: dict[str, tuple[str, ...]] = {
+    "outcomes.section": ("event_trees", "phases", "outcomes", "outcome", "initiator"),
     "demand_section": ("demand",),
     "dependence_sections": ("therp", "common_causes"),
 }
