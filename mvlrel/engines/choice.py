@@ -4,7 +4,7 @@ from pkgutil import resolve_name
 
 from mvlrel.engines.ordered.diagrams import Diagrams
 from mvlrel.engines.protocol import Engine
-from mvlrel.errors import unknown
+from mvlrel.errors import ModelError, unknown
 from mvlrel.problem.outcome import Outcome
 from mvlrel.problem.problem import Problem
 
@@ -23,6 +23,15 @@ def engine_named(name: str) -> type[Engine]:
         raise unknown("engine", name, ENGINES)
     engine: type[Engine] = resolve_name(ENGINES[name])
     return engine
+
+
+def exact_engine_name(name: str) -> str:
+    """Return a name that the user gave, once it is known to be that of an exact engine."""
+    if not engine_named(name).is_exact:
+        raise ModelError(
+            f'"{name}" gives estimates, which never stand in for an exact result; use `simulate`'
+        )
+    return name
 
 
 def choose_engine(

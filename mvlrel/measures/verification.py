@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvlrel.engines.choice import choose_engine, exact_engine_name
 from mvlrel.engines.dd import DdEngine
+from mvlrel.engines.ordered.engine import OrderedEngine
+from mvlrel.engines.protocol import Engine
 from mvlrel.engines.solver import Solver
 from mvlrel.errors import ModelError, refuse_given
 from mvlrel.exact import Floats
@@ -31,13 +34,17 @@ class _Comparison(NamedTuple):
     quantities: list[str]
     ours: Floats
     theirs: Floats
-    backend: str
+    first_engine: str
+    second_engine: str
 
 
-def verify(source: System | Compilable | Circuit, demand: DemandLike = None) -> Table:
-    """Compile a model again with the dd package, and compare the answers.
+def verify(
+    source: System | Compilable | Circuit, demand: DemandLike = None, *, against: str = "dd"
+) -> Table:
+    """Solve a model again with another engine, and compare the answers.
 
-    The two engines share the reading of the model and its laws, and no diagram code.
+    The first engine is the system's own. By default the second is the dd package, which shares
+    the reading of the model and its laws with it, and no diagram code.
 
     Parameters
     ----------
@@ -45,12 +52,15 @@ def verify(source: System | Compilable | Circuit, demand: DemandLike = None) -> 
         A system, whose availability and conditionals are compared, or a circuit, whose outputs are.
     demand
         A level, in place of the system's own demand.
+    against
+        The second engine: "dd", or any other name that `compile` takes for `engine`.
 
     Returns
     -------
     Table
-        A row for each quantity, the largest differences first. `agrees` in the summary says whether
-        all match to nine digits.
+        A row for each quantity, the largest differences first, with the first engine's value under
+        `mvlrel` and the second's under its name. In the summary, `agrees` says whether all match
+        to nine digits, and `first_engine` and `engine` name the two.
 
     Examples
     --------
@@ -59,7 +69,7 @@ def verify(source: System | Compilable | Circuit, demand: DemandLike = None) -> 
     >>> verify(a & b).summary["agrees"]
     True
     """
-    quantities, ours, theirs, backend = _compare(source, demand)
+    quantities, ours, theirs, first, second = _compare(source, demand, exact_engine_name(against))
     gaps = abs(ours - theirs) / np.maximum(np.maximum(ours, theirs), 1e-300)
     # Two undefined values agree, and one that is undefined alone differs wholly.
     gaps = np.where(np.isnan(gaps), np.isnan(ours) != np.isnan(theirs), gaps)
@@ -67,22 +77,25 @@ def verify(source: System | Compilable | Circuit, demand: DemandLike = None) -> 
         "agrees": bool(gaps.max() <= TOLERANCE),
         "largest_relative_difference": gaps.max(),
         "values_compared": len(gaps),
-        "engine": backend,
+        "first_engine": first,
+        "engine": second,
     }
-    columns = {"quantity": quantities, "mvlrel": ours, "dd": theirs, "relative_difference": gaps}
+    columns = {"quantity": quantities, "mvlrel": ours, against: theirs, "relative_difference": gaps}
     return Table(columns, summary).sort("relative_difference")
 
 
 @singledispatch
-def _compare(source: object, demand: DemandLike) -> _Comparison:
+def _compare(source: object, demand: DemandLike, against: str) -> _Comparison:
     study = prepare(source)
     problem, layout, rows = study.problem, study.problem.layout, study.probabilities.rows
     if problem.condition is not None:
         raise ModelError("verify cannot cover a restriction of dependent components")
     ours = study.analysis(demand)
-    ours.outcome.constant_demand("verify")
-    theirs = Analysis(problem, ours.outcome, Solver(problem, engine_name=DdEngine.name))
-    assert isinstance(theirs.engine, DdEngine)
+    _refuse_same(ours.engine.name, against)
+    if against == DdEngine.name:
+        ours.outcome.constant_demand("verify")
+    solver = Solver(problem, max_memory=study.solver.diagrams.max_memory, engine_name=against)
+    theirs = Analysis(problem, ours.outcome, solver)
     places = np.flatnonzero(np.isin(layout.owner, problem.reported))
     states = [
         f" given {layout.owner_names[place]} in state {layout.state[place]}" for place in places
@@ -95,17 +108,20 @@ def _compare(source: object, demand: DemandLike) -> _Comparison:
         return np.stack([fails, works], axis=1).ravel()
 
     quantities = [side + state for state in ["", *states] for side in _SIDES]
-    return _Comparison(quantities, values(ours), values(theirs), theirs.engine.backend)
+    names = _described(ours.engine), _described(theirs.engine)
+    return _Comparison(quantities, values(ours), values(theirs), *names)
 
 
 @_compare.register
-def _(source: Circuit, demand: DemandLike) -> _Comparison:
+def _(source: Circuit, demand: DemandLike, against: str) -> _Comparison:
     refuse_given("a circuit's outputs", demand=demand)
+    _refuse_same(OrderedEngine.name, against)
     logic, ours = logic_of(source), output_probabilities(source)
     study = prepare(
         Model(series([logic.signals[name] for name in logic.outputs]), logic.sources.values())
     )
-    engine = DdEngine(study.problem, Outcome(study.problem.structure, 1), study.solver.diagrams)
+    outcome = Outcome(study.problem.structure, 1)
+    engine = choose_engine(study.problem, outcome, study.solver.diagrams, against)
     theirs = {}
     for name in logic.outputs:
         [chances] = engine.joint([logic.signals[name]], study.probabilities.rows)
@@ -113,9 +129,23 @@ def _(source: Circuit, demand: DemandLike) -> _Comparison:
     asked = [(row["output"], row.get("value", 1)) for row in ours]
     values = np.array([theirs[name].get(value, 0.0) for name, value in asked])
     quantities = [f"P({name} = {value})" for name, value in asked]
-    return _Comparison(quantities, ours["probability"], values, engine.backend)
+    return _Comparison(
+        quantities, ours["probability"], values, OrderedEngine.name, _described(engine)
+    )
 
 
 @_compare.register
-def _(source: MarkovChain, demand: DemandLike) -> _Comparison:
+def _(source: MarkovChain, demand: DemandLike, against: str) -> _Comparison:
     raise ModelError("verify cannot cover a Markov chain, which has no diagram")
+
+
+def _refuse_same(first: str, second: str) -> None:
+    if first == second:
+        raise ModelError(
+            f'both answers would come from the engine "{first}"; name another with `against=`'
+        )
+
+
+def _described(engine: Engine) -> str:
+    """The dd package has two backends, and which one answered is worth knowing."""
+    return engine.backend if isinstance(engine, DdEngine) else engine.name

@@ -1,5 +1,5 @@
 // Carries out a plan. The pass up gives the sum, and the pass down its derivative by every input,
-// which for a state's probability is the sum given that state (Darwiche, 2003).
+// which for a state's probability is the sum given that state.
 #pragma once
 
 #include "decomposition/plan.hpp"

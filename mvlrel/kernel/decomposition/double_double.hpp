@@ -1,4 +1,4 @@
-// A number held as the sum of two doubles, which gives about 32 digits (Dekker, 1971).
+// A number held as the sum of two doubles, which gives about 32 digits.
 #pragma once
 
 namespace mvl {

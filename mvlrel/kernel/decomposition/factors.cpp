@@ -26,6 +26,8 @@ class Factoriser {
   FactorGraph run() {
     std::vector<u32> uses = graph_.uses();
     labels_[0] = {0};
+    // So that even a constant is a product.
+    add_relation({}, [] { return true; });
     for (u32 gate = 1; gate < graph_.size(); ++gate) {
       if (uses[gate] || graph_.op(gate) == Op::variable) add_gate(gate);
       // An axis is summed where its factors meet, so it needs at least two.
