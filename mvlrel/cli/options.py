@@ -155,6 +155,11 @@ MODEL = [
         names,
         default=[],
     ),
+    option(
+        "--engine",
+        "NAME",
+        "diagram, decomposition, conditioning or convolution (default: the one that suits)",
+    ),
     option("--max-memory", "SIZE", "such as 2GB (default: half the machine's)"),
     option("--threads", "N", "(default: all cores)", count),
 ]

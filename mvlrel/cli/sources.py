@@ -18,7 +18,7 @@ from mvlrel.table import Table
 
 _FAULTS = ("gate_error", "stuck_at")
 _NETLIST_ONLY = (*_FAULTS, "faulty", "outputs", "topological", "input")
-_COMPONENTS_ONLY = ("demand", "variable_order", "outcome", "initiator", "force")
+_COMPONENTS_ONLY = ("demand", "variable_order", "engine", "outcome", "initiator", "force")
 
 
 class Source:
@@ -148,7 +148,8 @@ def _with_components(model: Model, options: Namespace) -> Source:
         refuse(options, ["demand"], "does not apply to an outcome")
     model = with_outcome(model, options.outcome, options.initiator)
     model = with_settings(model, _demand(options.demand, model), options.time, dict(options.set))
-    system, states = System(prepare(model, options.variable_order)), dict(options.force)
+    system = System(prepare(model, options.variable_order, engine=options.engine))
+    states = dict(options.force)
     for name, state in options.force:
         if states[name] != state:
             raise ModelError(f'--force gives "{name}" two states; choose one')

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from mvlrel.errors import ModelError
 from mvlrel.exact import Exact, Floats
 from mvlrel.kernel import _native
+from mvlrel.kernel.effort import current_review
 from mvlrel.kernel.limits import memory, reserve, thread_count
 
 # Twice a gate's index, plus one if negated. kernel/graph.hpp has the gates' layouts.
@@ -118,17 +119,23 @@ class Program:
         self, roots: Sequence[Wire], order: Sequence[int] = ()
     ) -> tuple[_native.Frozen, list[Exact]]:
         """The diagram and its terminals' values. With no `order`, the kernel finds one."""
-
-        def combine(op: int, a: int, b: int) -> tuple[int, float]:
-            number = _ARITHMETIC[op](self.numbers[a], self.numbers[b])
-            return self.label(number), float(number)
-
         rounded = [float(number) for number in self.numbers]
         frozen = _native.build(
-            self.sizes, self._code, roots, self._diagrams, rounded, combine, order,
-            memory(), thread_count(),
+            self.sizes, self._code, roots, self._diagrams, rounded, self._combine, order,
+            memory(), thread_count(), current_review(),
         )  # fmt: skip
         return frozen, [self.numbers[label] for label in frozen.terminals]
+
+    def factorise(self, root: Wire) -> _native.FactorGraph | None:
+        """The root as a product of tables, or None if a gate has too many values for one."""
+        rounded = [float(number) for number in self.numbers]
+        return _native.factorise(
+            self.sizes, self._code, root, self._diagrams, rounded, self._combine, memory()
+        )
+
+    def _combine(self, op: int, a: int, b: int) -> tuple[int, float]:
+        number = _ARITHMETIC[op](self.numbers[a], self.numbers[b])
+        return self.label(number), float(number)
 
     def bound_probability(self, root: Wire, row: Floats) -> list[float]:
         """The probabilities that the root is surely false, surely true, and left undecided."""

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from mvlrel.diagram.sweeps import batches
+from mvlrel.diagram.sweeps import batches, terminal_probabilities
 from mvlrel.engines.ordered.diagrams import Diagrams
 from mvlrel.exact import Floats
 from mvlrel.model.checks import TOLERANCE
@@ -109,6 +109,13 @@ class Engine(ABC):
                 layout.sum(gain * (gain[places[1:]] @ np.diff(steps, axis=0)))[index + 1 :]
             )
         return np.concatenate(result)
+
+    def distribution(self, row: Floats) -> tuple[Floats, Floats]:
+        """Return values that the outcome's function may take, lowest first, and their chances."""
+        diagram = self.diagrams.of(self.outcome.function)
+        values = np.array(diagram.values, float)
+        order = np.argsort(values)
+        return values[order], terminal_probabilities(diagram, row[None])[0, order]
 
     def joint(
         self, functions: Sequence[Expression], rows: Floats, given: Expression | None = None

@@ -5,10 +5,13 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from mvlrel.errors import LimitError, ModelError
 from mvlrel.exact import whole
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 
@@ -30,7 +33,8 @@ def _cores() -> int:
 _memory = ContextVar("memory", default=_machine_memory() // 2)
 _CORES = _cores()
 _threads = ContextVar("threads", default=_CORES)
-memory, thread_count = _memory.get, _threads.get
+_executor: "ContextVar[Executor | None]" = ContextVar("executor", default=None)
+memory, thread_count, current_executor = _memory.get, _threads.get, _executor.get
 
 
 def parse_size(size: int | str) -> int:
@@ -46,7 +50,11 @@ def parse_size(size: int | str) -> int:
 
 
 @contextmanager
-def limits(max_memory: int | str | None = None, threads: int | None = None) -> Iterator[None]:
+def limits(
+    max_memory: int | str | None = None,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> Iterator[None]:
     """Set the memory limit and the number of threads for the calls inside a `with` block.
 
     Parameters
@@ -55,6 +63,9 @@ def limits(max_memory: int | str | None = None, threads: int | None = None) -> I
         Bytes, or text such as "2GB". By default a call may use half the machine's memory.
     threads
         By default it uses all the cores. No result depends on the number of threads.
+    executor
+        One of `concurrent.futures`, or a Dask client. It takes the parts of the conditioning
+        engine, in place of this process's threads.
 
     Examples
     --------
@@ -66,9 +77,11 @@ def limits(max_memory: int | str | None = None, threads: int | None = None) -> I
     size = memory() if max_memory is None else parse_size(max_memory)
     count = thread_count() if threads is None else whole(threads, "threads", 1, 1024)
     memory_token, threads_token = _memory.set(size), _threads.set(count)
+    executor_token = _executor.set(current_executor() if executor is None else executor)
     try:
         yield
     finally:
+        _executor.reset(executor_token)
         _memory.reset(memory_token)
         _threads.reset(threads_token)
 

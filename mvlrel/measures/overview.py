@@ -24,7 +24,7 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
     -------
     Table
         A row for each component, the most important first. The summary has the `availability`, the
-        `unavailability` and the size of the work; under a profile also what `adequacy` gives, and
+        `unavailability` the `engine` that answered and its size; under a profile also what `adequacy` gives, and
         for a fault tree the `top_event` and its `top_probability`.
 
     Examples
@@ -40,6 +40,7 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
     summary = baseline(given) | {
         "demand": _in_words(analysis.outcome.demand or 0),
         "components": len(problem.reported),
+        "engine": analysis.engine.name,
         "nodes": analysis.engine.size,
     }
     if isinstance(analysis.outcome.demand, DemandProfile):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
+from mvlrel.engines.choice import exact_engine_name
 from mvlrel.engines.solver import Solver
 from mvlrel.errors import ModelError
 from mvlrel.exact import Number
@@ -35,6 +36,7 @@ def compile(
     parameters: Mapping[str, Number | str] | None = None,
     order: Iterable[str | Expression] = (),
     max_memory: int | str | None = None,
+    engine: str | None = None,
 ) -> System:
     """Compile a model, and build what its availability needs.
 
@@ -53,6 +55,9 @@ def compile(
         The diagram's first variables, from the top. By default the structure decides.
     max_memory
         The memory limit for this system's diagrams, in bytes or as text such as "2GB".
+    engine
+        "diagram", "decomposition", "conditioning" or "convolution". By default the one that suits
+        the model is chosen. All are exact.
 
     Returns
     -------
@@ -73,14 +78,18 @@ def compile(
     """
     with collector_paused():
         model = with_outcome(as_model(model), outcome, initiator)
-        study = prepare(with_settings(as_model(model), demand, time, parameters), order, max_memory)
+        model = with_settings(as_model(model), demand, time, parameters)
+        study = prepare(model, order, max_memory, engine)
     if not study.problem.choice_needed:
         study.analysis(demand if study.problem.chosen else None)
     return System(study)
 
 
 def prepare(
-    source: object, order: Iterable[str | Expression] = (), max_memory: int | str | None = None
+    source: object,
+    order: Iterable[str | Expression] = (),
+    max_memory: int | str | None = None,
+    engine: str | None = None,
 ) -> Study:
     """Return the study of a system, or of a model without building anything yet."""
     if isinstance(source, System):
@@ -88,7 +97,8 @@ def prepare(
     model = as_model(source)
     problem = problem_of(_checked(model))
     limit = None if max_memory is None else parse_size(max_memory)
-    return Study(model, problem, Solver(problem, _whole_order(problem, order), limit))
+    name = None if engine is None else exact_engine_name(engine)
+    return Study(model, problem, Solver(problem, _whole_order(problem, order), limit, name))
 
 
 def _checked(model: Model) -> Model:

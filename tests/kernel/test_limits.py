@@ -19,7 +19,7 @@ def badly_ordered(pairs):
 
 def test_the_memory_limit_leaves_the_process_usable():
     structure, order = badly_ordered(40)
-    with pytest.raises(mv.LimitError, match=r"--max-memory.*simulate"):
+    with pytest.raises(mv.LimitError, match=r"max_memory=.*simulate"):
         mv.compile(structure, order=order, max_memory="8MB")
     assert mv.availability(mv.compile(structure, max_memory="8MB")) == close(1 - 0.99**40)
 

@@ -11,10 +11,15 @@ from mvlrel.table import Table
 @command(
     "the availability, and the components that matter most", "cooling.toml --demand 100",
     o.option("--bounds", None, "give guaranteed bounds, for a model whose diagram does not fit"),
+    *o.SPREAD,
     plot="plot_importance",
 )  # fmt: skip
 def analyze(request: Request) -> Table:
-    return mv.diagram_bounds(request.source.system) if request.bounds else request.source.overview()
+    if request.bounds:
+        request.refuse(("engine", "workers", "scheduler"), "does not apply with --bounds")
+        return mv.diagram_bounds(request.source.system)
+    with request.executor() as executor, mv.limits(executor=executor):
+        return request.source.overview()
 
 
 @command("the probability of each level of performance", "cooling.toml", plot="plot_distribution")

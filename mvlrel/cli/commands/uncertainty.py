@@ -56,7 +56,8 @@ def uncertainty(request: Request) -> Table:
 
 
 @command(
-    "a second opinion from the dd package; the exit status is 1 if it disagrees", "cooling.toml"
-)
+    "a second opinion from another engine; the exit status is 1 if it disagrees", "cooling.toml",
+    o.option("--against", "ENGINE", "the second engine (default: dd)", default="dd"),
+)  # fmt: skip
 def verify(request: Request) -> Table:
-    return mv.verify(request.source.with_logic)
+    return mv.verify(request.source.with_logic, against=request.against)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.engines.ordered.lowering import Lowering
 from mvlrel.engines.ordered.rules import RULES
+from mvlrel.errors import LimitError
 from mvlrel.exact import Exact
 from mvlrel.kernel.limits import limits
 from mvlrel.model.collector import collector_paused
@@ -55,13 +56,18 @@ class Diagrams:
         """The number of nodes in the largest diagram built so far."""
         return max((diagram.size for diagram in self._built.values()), default=0)
 
-    def of(self, function: Expression, demand: Exact | None = None) -> Mdd:
-        """Return the diagram of the function's value, or the one that is 1 where it meets a demand."""
+    def of(
+        self, function: Expression, demand: Exact | None = None, max_memory: int | None = None
+    ) -> Mdd:
+        """Return the diagram of the function's value, or the one that is 1 where it meets a demand.
+
+        `max_memory` replaces the usual limit, for a caller that wants only a small diagram.
+        """
         if function.is_binary and demand == 1:
             demand = None
         if (function, demand) not in self._built:
             whole = self._built.get((function, None))
-            with limits(self.max_memory):
+            with limits(max_memory or self.max_memory):
                 if whole is not None and demand is not None:
                     diagram = whole.with_values([int(value >= demand) for value in whole.values])
                 else:
@@ -86,7 +92,11 @@ class Diagrams:
     def _build(
         self, function: Expression, demand: Exact | None = None, order: Sequence[str] = ()
     ) -> Mdd:
-        return build([function], self._problem.variables, demand, order, self._problem.definitions)
+        problem = self._problem
+        try:
+            return build([function], problem.variables, demand, order, problem.definitions)
+        except LimitError as error:
+            raise LimitError(f"this needs the ordered diagram, but {error}") from error
 
     def _keep(self, key: tuple[Expression | None, ...], diagram: Mdd) -> None:
         def cost(diagram: Mdd) -> int:

@@ -7,7 +7,7 @@ from mvlrel.exact import Exact, Floats, plain
 from mvlrel.measures.notes import result, stated_units
 from mvlrel.model.demand import DemandLike
 from mvlrel.model.structure.values import Values
-from mvlrel.problem.outcome import as_profile
+from mvlrel.problem.outcome import Outcome, as_profile
 from mvlrel.system.analysis import Analysis
 from mvlrel.system.study import Study
 from mvlrel.system.system import System, study_of
@@ -64,7 +64,10 @@ def expected_performance(system: System) -> float:
     >>> expected_performance(mv.compile(a + b))
     75.0
     """
-    return float(distribution(system).summary["expected_performance"])
+    study = study_of(system)
+    mean = Analysis(study.problem, Outcome(study.problem.structure, None), study.solver)
+    values, chances = _distribution(study, mean)
+    return float(chances @ values)
 
 
 def adequacy(system: System, demand: DemandLike = None) -> Table:
@@ -98,8 +101,7 @@ def adequacy(system: System, demand: DemandLike = None) -> Table:
 def shortfall(study: Study, analysis: Analysis) -> dict[str, object]:
     """Return the summary of `adequacy`."""
     profile = as_profile(analysis.outcome.demand or 0)
-    levels, chances = level_probabilities(study)
-    values = np.array(levels, float)
+    values, chances = _distribution(study, analysis)
     demands, hours = np.array(profile.levels, float), np.array(profile.durations)
     # The shortfall is the integral of P(performance < x) up to the demand: no term is negative.
     points = np.union1d(values, demands)
@@ -111,6 +113,14 @@ def shortfall(study: Study, analysis: Analysis) -> dict[str, object]:
         "expected_hours_short": loss * hours.sum(),
         "expected_unserved_demand": hours @ unserved[np.searchsorted(points, demands)],
     }
+
+
+def _distribution(study: Study, analysis: Analysis) -> tuple[Floats, Floats]:
+    """Without the exact levels, which only the ordered diagram can list."""
+    if study.problem.condition is None:
+        return analysis.engine.distribution(study.probabilities.rows[0])
+    levels, chances = level_probabilities(study)
+    return np.array(levels, float), chances
 
 
 def level_probabilities(study: Study) -> tuple[list[Exact], Floats]:

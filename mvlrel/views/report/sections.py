@@ -99,7 +99,8 @@ def contents_of(source: object, time: float | str | None) -> Contents:
     contents = Contents(
         model.name, problem.layout.names.tolist(), [_availability(overview.summary)]
     )
-    count, nodes = len(problem.reported), overview.summary["nodes"]
+    # Another engine answers only where the diagram is too large.
+    count, nodes = len(problem.reported), overview.summary["nodes"] or math.inf
     if len(overview):
         best = overview.take(slice(1)).rows[0]
         tied = (
@@ -114,9 +115,8 @@ def contents_of(source: object, time: float | str | None) -> Contents:
         )
     contents.sections.append(("Summary", Table(summary=overview.summary, notes=overview.notes)))
     contents.add("Structure", lambda: draw(system, "structure", color_by="birnbaum"))
-    contents.add(
-        "Decision diagram", lambda: draw(system), problem.is_independent or nodes < 100_000, "draw"
-    )
+    most = math.inf if problem.is_independent else 100_000
+    contents.add("Decision diagram", lambda: draw(system), nodes < most, "draw")
     is_binary = problem.structure.is_binary
     measures = _RISK if problem.layout.sizes.max(initial=0) <= 2 else [*_RISK[:3], "sad", "mad"]
     contents.add("Importance", lambda: importance(system, measures).sort("birnbaum"))
