@@ -3,8 +3,10 @@
 from mvlrel.exact import plain
 from mvlrel.measures.importance.dependent import conditionals_for
 from mvlrel.measures.importance.states import baseline
+from mvlrel.measures.logic.gates import top_summary
 from mvlrel.measures.notes import label_column, result, stated_units
 from mvlrel.measures.performance.distribution import shortfall
+from mvlrel.measures.time.frequency import frequency_overview
 from mvlrel.model.demand import Demand, DemandLike, DemandProfile
 from mvlrel.system.system import System, study_of
 from mvlrel.table import Table
@@ -24,8 +26,9 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
     -------
     Table
         A row for each component, the most important first. The summary has the `availability`, the
-        `unavailability` the `engine` that answered and its size; under a profile also what `adequacy` gives, and
-        for a fault tree the `top_event` and its `top_probability`.
+        `unavailability`, the `engine` that answered and its size; under a profile also what
+        `adequacy` gives, and for a fault tree the `top_event` and its `top_probability`. Where
+        every component is repaired, it also has what `failure_frequency` gives.
 
     Examples
     --------
@@ -45,15 +48,15 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
     }
     if isinstance(analysis.outcome.demand, DemandProfile):
         summary |= shortfall(study, analysis)
-    if (top := problem.top_event) is not None:
-        summary["top_event"] = top.data.name if top.op == "block" else "top"
-        summary["top_probability"] = summary["unavailability"]
+    summary |= top_summary(study, given.baseline_unavailability.item())
     columns = {
         "component": problem.layout.names[problem.reported],
         "birnbaum": given.birnbaum[0, problem.reported],
         **label_column(problem),
     }
-    return result(study, columns, summary | stated_units(study), conditions=True).sort("birnbaum")
+    frequency, notes = frequency_overview(study, analysis)
+    summary |= frequency | stated_units(study)
+    return result(study, columns, summary, notes=notes, conditions=True).sort("birnbaum")
 
 
 def _in_words(demand: Demand) -> int | float | str:

@@ -59,10 +59,16 @@ _SETS = (
     "minimal cut vectors, or a fault tree's minimal cut sets",
     "three_trains.toml --max-order 2",
     *_SETS,
-)
+    o.option("--prime", None, "list the prime implicants, which also name events that do not occur"),
+    o.option("--events", None, "let each common cause be an event of its own"),
+)  # fmt: skip
 def cuts(request: Request) -> Table:
     return mv.cuts(
-        request.source.system, max_order=request.max_order, cutoff=request.cutoff
+        request.source.system,
+        max_order=request.max_order,
+        cutoff=request.cutoff,
+        prime=request.prime,
+        events=request.events,
     ).to_table(request.limit, request.by)
 
 
@@ -76,3 +82,11 @@ def paths(request: Request) -> Table:
 @command("whether the structure is monotone and every component relevant", "bridge.toml")
 def coherence(request: Request) -> Table:
     return mv.coherence(request.source.system)
+
+
+@command(
+    "in how many ways it works with each number of working components", "three_trains.toml",
+    o.option("--by", "TAG,TAG", "count the components with each tag apart: the survival signature", o.names, default=[]),
+)  # fmt: skip
+def signature(request: Request) -> Table:
+    return mv.signature(request.source.system, by=request.by)

@@ -11,15 +11,25 @@ from mvlrel.table import Table
 @command(
     "the availability, and the components that matter most", "cooling.toml --demand 100",
     o.option("--bounds", None, "give guaranteed bounds, for a model whose diagram does not fit"),
+    o.option("--gates", None, "list the probability of each gate of a fault tree instead"),
+    o.option("--average", None, "also give the mean unavailability from 0 to --time (PFDavg)"),
     *o.SPREAD,
     plot="plot_importance",
 )  # fmt: skip
 def analyze(request: Request) -> Table:
+    source = request.source
     if request.bounds:
-        request.refuse(("engine", "workers", "scheduler"), "does not apply with --bounds")
-        return mv.diagram_bounds(request.source.system)
+        exact_only = ("engine", "workers", "scheduler", "gates", "average")
+        request.refuse(exact_only, "does not apply with --bounds")
+        return mv.diagram_bounds(source.system)
+    if request.gates:
+        request.refuse(("plot",), "shows the components' importance, which --gates leaves out")
     with request.executor() as executor, mv.limits(executor=executor):
-        return request.source.overview()
+        table = mv.gate_probabilities(source.system) if request.gates else source.overview()
+        if request.average:
+            mean = mv.mean_unavailability(source.with_laws, request.time)
+            table.summary["mean_unavailability"] = mean
+    return table
 
 
 @command("the probability of each level of performance", "cooling.toml", plot="plot_distribution")

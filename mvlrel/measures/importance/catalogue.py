@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from mvlrel.exact import Floats
 from mvlrel.measures.importance.composite import COMPOSITE, failure_index, shifts_of
 from mvlrel.measures.importance.conditionals import Conditionals
+from mvlrel.measures.logic.cut_unions import cut_union_probabilities
 from mvlrel.measures.ratios import ratio
 from mvlrel.problem.outcome import Outcome
 
@@ -67,6 +68,11 @@ def _risk_fussell_vesely(given: Conditionals) -> Floats:
     return ratio(_share_of_birnbaum(given, given.is_low), given.baseline_unavailability)
 
 
+def _cut_fussell_vesely(given: Conditionals) -> Floats:
+    unions = cut_union_probabilities(given.analysis, given.rows)
+    return np.minimum(ratio(unions, given.baseline_unavailability), 1)
+
+
 def _reliability_achievement_worth(given: Conditionals) -> Floats:
     return ratio(given.mean(given.sides.high, given.availability), given.baseline_availability)
 
@@ -112,6 +118,12 @@ MEASURES: dict[str, Measure] = {
     ),
     "risk_fussell_vesely": Measure(
         _risk_fussell_vesely, "The share of the risk that goes with the component high (FV)."
+    ),
+    "cut_fussell_vesely": Measure(
+        _cut_fussell_vesely,
+        "The share of the risk in which a minimal cut with the component has occurred.",
+        # It needs a diagram for each component, where the others share one sweep.
+        lambda outcome: False,
     ),
     "reliability_achievement_worth": Measure(
         _reliability_achievement_worth,

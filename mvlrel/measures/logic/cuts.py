@@ -1,40 +1,43 @@
-"""Minimal cut and path vectors."""
+"""Minimal cut and path vectors, and prime implicants."""
 
 import heapq
 import itertools
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
-from mvlrel.diagram.minimal import MinimalSolutions, Vector
+from mvlrel.diagram.minimal import Vector
 from mvlrel.errors import ModelError, too_many, unknown
-from mvlrel.exact import Floats, Number, whole
+from mvlrel.exact import Number, whole
 from mvlrel.measures.listing import listing_limit
-from mvlrel.measures.logic.coherence import fall_in
+from mvlrel.measures.logic.families import Family, Search
+from mvlrel.measures.logic.members import CUT, IMPLICANT, PATH, Members
 from mvlrel.measures.notes import result
 from mvlrel.model.checks import probability
-from mvlrel.model.component import Conditional, exact_values, law_of
-from mvlrel.model.structure.combinators import series
-from mvlrel.system.study import Study
+from mvlrel.model.model import Model
+from mvlrel.model.structure.monotony import is_plainly_monotone
+from mvlrel.system.compile import prepare
 from mvlrel.system.system import System, study_of
 from mvlrel.table import Table
 
 MAX_CANDIDATES = 20_000
+# Under dependence each set needs a diagram of its own to be compared with the cutoff.
+MAX_WEIGHED = 2_000
 # Probabilities that differ only by rounding count as equal.
 _NEARLY = 1 - 1e-12
 
 
 class MinimalVector(NamedTuple):
-    """One cut or path.
+    """One cut, path or prime implicant.
 
     Attributes
     ----------
     states
         The components that matter, each with its state.
     probability
-        That all of them are in these states or worse (for a cut) or better (for a path).
+        That all of them are in these states or worse (for a cut), or better (for a path), or in
+        just these (for a prime implicant).
     """
 
     states: dict[str, int]
@@ -61,27 +64,27 @@ class MinimalVectors:
     """
 
     def __init__(
-        self,
-        study: Study,
-        demand: Number | None,
-        are_cuts: bool,
-        max_order: int | None,
-        cutoff: float,
+        self, members: Members, demand: Number | None, max_order: int | None, cutoff: float
     ) -> None:
+        study, most = members.study, len(members.problem.components)
         if study.problem.unreported:
             raise ModelError(
                 "with random inputs, no set of gates decides the outcome; use `topological=`"
             )
-        self._study, self._problem, self._are_cuts = study, study.problem, are_cuts
-        self._cutoff = probability(cutoff, "the cutoff")
-        most = len(study.problem.components)
+        self._members, self._cutoff = members, probability(cutoff, "the cutoff")
+        self._max_cost = -math.log(self._cutoff * _NEARLY) if self._cutoff else math.inf
         self._max_order = None if max_order is None else min(whole(max_order, "max_order"), most)
-        diagram = study.diagram(study.outcome(demand).constant_demand("a list of cuts or paths"))
-        self._fall = fall_in(study.problem, diagram)
-        self._minimal = MinimalSolutions(diagram, int(not are_cuts), are_cuts, not self._fall)
+        level = study.outcome(demand).constant_demand("a list of cuts or paths")
+        self._search = Search(members, level)
+        self._found = self._search.find(self._max_order, self._max_cost)
 
     def count(self) -> int:
         """Return how many there are up to `max_order`, without listing them or using the cutoff.
+
+        Raises
+        ------
+        LimitError
+            If only the cutoff lets them fit in memory.
 
         Examples
         --------
@@ -91,7 +94,7 @@ class MinimalVectors:
         100891344545564193334812497256
         """
         if self._max_order is None:
-            return self._minimal.count
+            return self._with_unlikely.sets.count
         return sum(self.counts_by_order().values())
 
     def counts_by_order(self) -> dict[int, int]:
@@ -104,9 +107,7 @@ class MinimalVectors:
         >>> mv.cuts(mv.compile(a & (b | c))).counts_by_order()
         {1: 1, 2: 1}
         """
-        end = None if self._max_order is None else self._max_order + 1
-        counts = self._minimal.counts_by_order[:end]
-        return {order: count for order, count in enumerate(counts) if count}
+        return self._orders(self._with_unlikely)
 
     def __iter__(self) -> Iterator[MinimalVector]:
         return self._listed(self._max_order)
@@ -124,6 +125,13 @@ class MinimalVectors:
         by
             "probability" lists the likeliest first, and "order" the smallest.
 
+        Returns
+        -------
+        Table
+            The summary has the `count` and the `count_by_order`, which ignore the cutoff and are
+            None where they are unknown. A cutoff adds the `count_above_cutoff`, and either limit
+            adds whether the list is `truncated`.
+
         Examples
         --------
         >>> import mvlrel as mv
@@ -133,7 +141,7 @@ class MinimalVectors:
         """
         if by not in ("probability", "order"):
             raise unknown("order of listing", by, ("probability", "order"))
-        orders = self.counts_by_order()
+        orders = self._orders(self._found)
         limit = listing_limit(limit, max(orders, default=1))
         smallest_first = (v for n in orders for v in self._listed(n) if len(v.states) == n)
         vectors = iter(self) if by == "probability" else smallest_first
@@ -143,73 +151,112 @@ class MinimalVectors:
             "order": [len(row.states) for row in rows],
             "probability": [row.probability for row in rows],
         }
-        if self._problem.layout.sizes.max(initial=0) > 2:
+        if self._members.are_implicants or self._members.problem.layout.sizes.max(initial=0) > 2:
             columns["states"] = [list(row.states.values()) for row in rows]
-        summary: dict[str, object] = {
-            "count": self.count(),
-            "count_by_order": {str(order): count for order, count in orders.items()},
-        }
-        if self._are_cuts:
-            singles = self._minimal.cheapest_first(self._costs(), 1) if 1 in orders else ()
-            names = (self._problem.layout.names[vector[0][0]] for _, vector in singles)
-            summary["single_points_of_failure"] = list(dict.fromkeys(names))
         notes = self._notes()
         if next(vectors, None) is not None:
             notes.insert(0, f"Only the first {limit:,} are listed; `limit=` raises that.")
-        return result(self._study, columns, summary, notes=notes)
+        return result(self._members.study, columns, self._summary(), notes=notes)
+
+    @property
+    def _lacks_unlikely(self) -> bool:
+        return bool(self._cutoff) and not self._found.is_whole
+
+    @cached_property
+    def _with_unlikely(self) -> Family:
+        return self._search.find(self._max_order) if self._lacks_unlikely else self._found
+
+    @cached_property
+    def _count_above_cutoff(self) -> int | None:
+        costs = self._members.costs
+        count = self._found.sets.count_within(costs, self._max_cost, self._max_order)
+        if self._members.are_independent or count is None:
+            return count
+        # The costs are then only bounds, so those were the candidates.
+        return sum(1 for _ in self) if count <= MAX_WEIGHED else None
+
+    @property
+    def _is_truncated(self) -> bool:
+        if not self._found.is_whole:
+            return True
+        kept = self._count_above_cutoff if self._cutoff else self.count()
+        return kept != self._found.sets.count
+
+    def _orders(self, family: Family) -> dict[int, int]:
+        end = None if self._max_order is None else self._max_order + 1
+        counts = family.sets.counts_by_order[:end]
+        return {order: count for order, count in enumerate(counts) if count}
+
+    def _summary(self) -> dict[str, object]:
+        summary: dict[str, object] = {"count": None, "count_by_order": None}
+        if not self._lacks_unlikely:
+            by_order = {str(order): count for order, count in self.counts_by_order().items()}
+            summary = {"count": self.count(), "count_by_order": by_order}
+        if self._cutoff:
+            summary["count_above_cutoff"] = self._count_above_cutoff
+        if self._cutoff or self._max_order is not None:
+            summary["truncated"] = self._is_truncated
+        if self._members.kind is CUT and not self._members.are_implicants:
+            summary["single_points_of_failure"] = self._single_points()
+        return summary
+
+    def _single_points(self) -> list[str]:
+        """However unlikely they are."""
+        if self._max_order == 0:
+            return []
+        family = self._search.truncated(1) if self._lacks_unlikely else self._found
+        if family is None or 1 not in self._orders(family):
+            return []
+        singles = family.sets.cheapest_first(self._members.costs, 1)
+        names = self._members.problem.layout.names
+        return list(dict.fromkeys(names[vector[0][0]] for _, vector in singles))
 
     def _notes(self) -> list[str]:
-        notes = []
-        if self._cutoff:
-            notes.append(f"Those less likely than {self._cutoff:g} are counted, but not listed.")
-        if self._fall:
-            what, rest = ("fail", "at their best") if self._are_cuts else ("work", "at their worst")
+        notes, kind = self._truncation_notes(), self._members.kind
+        if self._members.are_implicants:
+            return [*notes, "State 0 is a failed component, or an event that occurs."]
+        if fall := self._found.fall:
+            reason = f'The system is not coherent: improving "{fall.component}" can harm it.'
+        elif self._found.is_whole or is_plainly_monotone(self._members.problem.structure):
+            return notes
+        else:
+            reason = "The system has negations, and may not be coherent."
+        what, rest = ("fail", "at their best") if kind is CUT else ("work", "at their worst")
+        return [
+            *notes,
+            f"{reason} These are the minimal sets that make it {what} with all other components "
+            f"{rest}, not its prime implicants.",
+        ]
+
+    def _truncation_notes(self) -> list[str]:
+        notes, found = [], self._found
+        if self._lacks_unlikely:
             notes.append(
-                f'The system is not coherent: improving "{self._fall.component}" can harm it. These '
-                f"are the minimal sets that make it {what} with all other components {rest}, not its "
-                "prime implicants."
+                f"The list is truncated: sets less likely than {self._cutoff:g} were never built, "
+                "since the whole diagram is large. The probabilities do not add up to the system's."
+            )
+        elif self._cutoff:
+            notes.append(f"Those less likely than {self._cutoff:g} are counted, but not listed.")
+        if self._cutoff and self._count_above_cutoff is None:
+            notes.append("Too many lie near the cutoff to count those above it; raise `cutoff=`.")
+        if self._max_order is not None and (
+            not found.is_whole or len(found.sets.counts_by_order) > self._max_order + 1
+        ):
+            notes.append(
+                f"The list is truncated: sets of an order above {self._max_order} are neither "
+                "counted nor listed."
             )
         return notes
 
-    def _costs(self) -> list[Floats]:
-        """Minus the logarithm of each state's factor; under dependence, of a bound on it."""
-        problem, costs = self._problem, []
-        for component in problem.components:
-            if problem.is_variable(component):
-                cases = self._study.probabilities.of(component)
-            elif isinstance(law := law_of(component), Conditional) and not problem.allowed:
-                cases = np.array(law.rows)
-            else:
-                cases = np.eye(len(component.values))
-            ordered = cases if self._are_cuts else cases[:, ::-1]
-            chances = np.minimum(np.cumsum(ordered, axis=1).max(axis=0), 1)[::-1]
-            cost = np.where(chances > 0, -np.log(np.maximum(chances, 1e-320)), 1e6)
-            costs.append(cost * (np.arange(len(chances)) > 0))
-        return costs
-
     def _vector(self, vector: Vector) -> MinimalVector:
-        layout = self._problem.layout
-        states = {i: int(layout.sizes[i]) - 1 - s if self._are_cuts else s for i, s in vector}
-        named = {layout.components[index].name: state for index, state in states.items()}
-        return MinimalVector(named, self._probability(states))
-
-    def _probability(self, states: dict[int, int]) -> float:
-        layout = self._problem.layout
-        if self._problem.is_independent:
-            row = self._study.probabilities.rows[0]
-            chances = ((row[layout.span(index)].tolist(), s) for index, s in states.items())
-            return float(
-                math.prod(sum(p[: s + 1] if self._are_cuts else p[s:]) for p, s in chances)
-            )
-        parts = [(layout.components[index], state) for index, state in states.items()]
-        bounds = [(part, exact_values(part)[state]) for part, state in parts]
-        occurs = series(1, *(part <= v if self._are_cuts else part >= v for part, v in bounds))
-        return float(self._study.joint([occurs])[0, -1])
+        states, names = self._members.states(vector), self._members.problem.layout.names
+        named = {names[index]: state for index, state in states.items()}
+        return MinimalVector(named, self._members.probability(states))
 
     def _listed(self, max_order: int | None) -> Iterator[MinimalVector]:
-        candidates = self._minimal.cheapest_first(self._costs(), max_order)
+        candidates = self._found.sets.cheapest_first(self._members.costs, max_order)
         in_order = (self._vector(vector) for _, vector in candidates)
-        vectors = in_order if self._problem.is_independent else self._reordered(candidates)
+        vectors = in_order if self._members.are_independent else self._reordered(candidates)
         return itertools.takewhile(lambda v: v.probability >= self._cutoff * _NEARLY, vectors)
 
     def _reordered(self, candidates: Iterator[tuple[float, Vector]]) -> Iterator[MinimalVector]:
@@ -230,22 +277,34 @@ class MinimalVectors:
 
 
 def cuts(
-    system: System, demand: Number | None = None, *, max_order: int | None = None, cutoff: float = 0
+    system: System | Model,
+    demand: Number | None = None,
+    *,
+    max_order: int | None = None,
+    cutoff: float = 0,
+    prime: bool = False,
+    events: bool = False,
 ) -> MinimalVectors:
     """Return the minimal cut vectors: the best state vectors that still miss the demand.
 
-    In a fault tree they are the minimal cut sets.
+    In a fault tree they are the minimal cut sets. With `max_order` or `cutoff`, those of a tree
+    whose diagram is too large are built from its gates, and none within the limits is missed.
 
     Parameters
     ----------
     system
-        A compiled system.
+        A compiled system, or a model that may be too large to compile.
     demand
         A level, in place of the system's own demand.
     max_order
         The most components that one may have.
     cutoff
         The least probability of those that are listed.
+    prime
+        Return the prime implicants of failure: the least choices of failed and working components
+        that make the system fail whatever the others do. Components must have two states.
+    events
+        Let each common cause be an event of its own, in place of the members of its group.
 
     Returns
     -------
@@ -257,8 +316,17 @@ def cuts(
     >>> a, b, c = (mv.Component(name, unavailability=0.25) for name in "abc")
     >>> list(cuts(mv.compile(a & (b | c))))[1]
     MinimalVector(states={'b': 0, 'c': 0}, probability=0.0625)
+
+    Where `a` switches between `b` and `c`, the failure of both is enough whichever way it stands.
+
+    >>> list(cuts(mv.compile(mv.if_else(a, b, c)), prime=True))[0]
+    MinimalVector(states={'a': 1, 'b': 0}, probability=0.1875)
+    >>> cuts(mv.compile(mv.if_else(a, b, c)), prime=True).count()
+    3
     """
-    return MinimalVectors(study_of(system), demand, True, max_order, cutoff)
+    study = prepare(system) if isinstance(system, Model) else study_of(system)
+    members = Members(study, IMPLICANT if prime else CUT, events)
+    return MinimalVectors(members, demand, max_order, cutoff)
 
 
 def paths(
@@ -288,4 +356,4 @@ def paths(
     >>> [path.states for path in paths(mv.compile(a | b))]
     [{'a': 1}, {'b': 1}]
     """
-    return MinimalVectors(study_of(system), demand, False, max_order, cutoff)
+    return MinimalVectors(Members(study_of(system), PATH), demand, max_order, cutoff)

@@ -16,6 +16,7 @@ from mvlrel.measures.importance.conditionals import Conditionals
 from mvlrel.measures.importance.dependent import conditionals_for
 from mvlrel.measures.notes import assumptions
 from mvlrel.measures.selection import measures_named, names_any
+from mvlrel.measures.time.jumps import jumps_of
 from mvlrel.model.chain import MarkovChain, chain_scenario, state_space_of
 from mvlrel.model.checks import as_list
 from mvlrel.model.component import law_of
@@ -67,6 +68,9 @@ class Cases(Protocol):
     def is_repaired(self) -> bool:
         """Return whether something that has failed can come to work again."""
 
+    def jumps(self, end: float) -> Floats:
+        """Return the times between 0 and the end at which the results may jump, in order."""
+
     def notes(self, timed: bool, conditions: bool) -> list[str]:
         """Return the assumptions that the results rest on."""
 
@@ -107,6 +111,9 @@ class SystemCases:
     def is_repaired(self) -> bool:
         scenario = self.scenario()
         return any(law.is_repaired(scenario) for law in laws_in(self.study))
+
+    def jumps(self, end: float) -> Floats:
+        return jumps_of(laws_in(self.study), self.scenario(), end)
 
     def notes(self, timed: bool, conditions: bool) -> list[str]:
         return assumptions(self.study, conditions, timed)
@@ -153,6 +160,9 @@ class ChainCases:
         space = state_space_of(self.chain)
         sources, targets = space.transitions.sources, space.transitions.targets
         return bool((~space.up[sources] & space.up[targets]).any())
+
+    def jumps(self, end: float) -> Floats:
+        return np.empty(0)
 
     def notes(self, timed: bool, conditions: bool) -> list[str]:
         return []
