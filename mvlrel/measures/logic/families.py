@@ -48,17 +48,11 @@ class Search:
     def find(self, max_order: int | None, max_cost: float = math.inf) -> Family:
         """Return all the sets if they come cheaply, and otherwise those within the limits."""
         is_limited = max_order is not None or max_cost < math.inf
-        # Either way can fit where the other does not, so they take turns as the memory grows.
-        for size in _growing_memory() if is_limited and self._can_truncate() else ():
-            with suppress(LimitError):
-                with limits(size):
-                    diagram = self._diagram()
-                return self._whole(diagram)
-            with suppress(LimitError), limits(min(memory(), size * _GROWTH)):
-                if (family := self.truncated(max_order, max_cost)) is None:
-                    break
-                return family
-        return self._whole(self._diagram())
+        with limits(self._members.diagrams.max_memory):
+            found = (
+                self._by_turns(max_order, max_cost) if is_limited and self._can_truncate() else None
+            )
+            return found or self._whole(self._diagram())
 
     def truncated(self, max_order: int | None, max_cost: float = math.inf) -> Family | None:
         """Return the cut sets within the limits, or None if the gates are not all plain logic."""
@@ -70,17 +64,25 @@ class Search:
         if max_cost < math.inf:
             shares = (min(cost[1] / max_cost, 2) for cost in self._members.costs)
             steps = [int(share * _COST_STEPS) for share in shares]
-        with limits(self._members.diagrams.max_memory):
-            frozen = lowering.program.truncated_cuts(
-                root, steps, _COST_STEPS, count if max_order is None else max_order
-            )
+        order = count if max_order is None else max_order
+        frozen = lowering.program.truncated_cuts(root, steps, _COST_STEPS, order)
         return None if frozen is None else Family(MinimalSolutions(frozen), is_whole=False)
+
+    def _by_turns(self, max_order: int | None, max_cost: float) -> Family | None:
+        """Either way can fit where the other does not, so they take turns as the memory grows."""
+        for size in _growing_memory():
+            with limits(min(memory(), size * _GROWTH)):
+                with suppress(LimitError):
+                    return self._whole(self._diagram(size))
+                with suppress(LimitError):
+                    return self.truncated(max_order, max_cost)
+        return None
 
     def _can_truncate(self) -> bool:
         return self._members.kind is CUT and bool((self._problem.layout.sizes == 2).all())
 
-    def _diagram(self) -> Mdd:
-        return self._members.diagrams.of(self._problem.structure, self._demand)
+    def _diagram(self, max_memory: int | None = None) -> Mdd:
+        return self._members.diagrams.of(self._problem.structure, self._demand, max_memory)
 
     def _whole(self, diagram: Mdd) -> Family:
         if (kind := self._members.kind) is IMPLICANT:

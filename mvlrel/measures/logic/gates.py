@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from mvlrel.diagram.sweeps import root_probabilities
-from mvlrel.engines.ordered.diagrams import build
+from mvlrel.engines.choice import choose_engine
+from mvlrel.engines.ordered.diagrams import Diagrams, build
 from mvlrel.errors import LimitError, ModelError
 from mvlrel.exact import Floats
 from mvlrel.kernel.limits import limits, memory
 from mvlrel.measures.notes import result, stated_units
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
+from mvlrel.problem.outcome import Outcome
 from mvlrel.system.analysis import given_condition
 from mvlrel.system.study import Study
 from mvlrel.system.system import System, study_of
@@ -89,13 +91,16 @@ def top_summary(study: Study, unavailability: float) -> dict[str, object]:
 
 def _probabilities(study: Study, events: Sequence[Expression]) -> Floats:
     """From one diagram with a root for each event, or from several where that is too large."""
-    problem, are_several = study.problem, len(events) > 1
+    problem, solver, rows = study.problem, study.solver, study.probabilities.rows
+    if len(events) == 1:
+        # Diagrams of its own, so that the study does not keep one for every gate.
+        diagrams = Diagrams(problem, solver.diagrams.order, solver.diagrams.max_memory)
+        engine = choose_engine(problem, Outcome(events[0], 1), diagrams, solver.engine_name)
+        return engine.probability(rows)
     try:
-        with limits(min(memory(), _SHARED_MEMORY) if are_several else None):
+        with limits(min(memory(), _SHARED_MEMORY)):
             diagram = build(events, problem.variables, 1, (), problem.definitions)
     except LimitError:
-        if not are_several:
-            raise
         half = len(events) // 2
         return np.append(_probabilities(study, events[:half]), _probabilities(study, events[half:]))
-    return root_probabilities(diagram, study.probabilities.rows[0], 1)
+    return root_probabilities(diagram, rows[0], 1)

@@ -26,7 +26,7 @@ needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not
 
 @pytest.fixture
 def no_diagram_fits(monkeypatch):
-    def refused(self):
+    def refused(self, max_memory=None):
         raise mv.LimitError("too large")
 
     monkeypatch.setattr(families.Search, "_diagram", refused)
