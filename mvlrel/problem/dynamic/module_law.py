@@ -1,0 +1,121 @@
+"""A dynamic module as the law of one component."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mvlrel.errors import LimitError, ModelError, listed
+from mvlrel.exact import Floats
+from mvlrel.kernel.limits import memory
+from mvlrel.model.component import law_of
+from mvlrel.model.laws.formula import Formula
+from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.scenario import Scenario
+from mvlrel.problem.dynamic.chains import ChainBuilder, ModuleChain
+from mvlrel.problem.dynamic.event_laws import Numbers, numbers_of
+from mvlrel.problem.dynamic.search import depth_first
+from mvlrel.problem.dynamic.solution import failure_probabilities
+from mvlrel.problem.dynamic.tree import Kind, Tree
+
+# The relative difference below which two orders of failure give the same answer.
+_SAME = 1e-9
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ModuleLaw(Law):
+    """The law of a part that fails when the element `root` of a dynamic fault tree does."""
+
+    root: int
+    builder: ChainBuilder = field(repr=False)
+
+    @property
+    def tree(self) -> Tree:
+        """The tree of which it is a module."""
+        return self.builder.tree
+
+    @property
+    def members(self) -> list[int]:
+        """The module's elements."""
+        return depth_first([self.root], self.tree.needs)
+
+    def ages(self, scenario: Scenario) -> bool:
+        return True
+
+    def formulas(self) -> Iterator[Formula]:
+        for element in map(self.tree.__getitem__, self.members):
+            if element.probability is not None:
+                yield element.probability
+            elif element.kind == Kind.EVENT and isinstance(law := law_of(element.component), Law):
+                yield from law.formulas()
+
+    def cases(self, scenario: Scenario) -> list[dict[int, Numbers]]:
+        """Return the elements' numbers in each of the scenario's cases, or once if they all agree."""
+        values = {e: numbers_of(self.tree[e], scenario) for e in self.members}
+        if not any(isinstance(one, np.ndarray) for own in values.values() for one in own):
+            return [{e: Numbers(*map(float, own)) for e, own in values.items()}]
+        table = np.array(
+            [np.broadcast_arrays(*own, np.zeros(scenario.size)) for own in values.values()]
+        )
+        return [
+            {e: Numbers(*own[:-1]) for e, own in zip(values, case, strict=True)}
+            for case in table.transpose(2, 0, 1).tolist()
+        ]
+
+    def probabilities(self, scenario: Scenario) -> list[Floats | float]:
+        cases, times = self.cases(scenario), np.atleast_1d(np.asarray(scenario.now(), float))
+        if len(cases) > 1:
+            pairs = zip(cases, np.broadcast_to(times, len(cases))[:, None], strict=True)
+            sides = np.concatenate([self._sides(self._chain(case), time) for case, time in pairs])
+        else:
+            solved = self._chain(cases[0])
+            if solved.chain not in scenario.known:
+                scenario.known[solved.chain] = self._sides(solved, times)
+            sides = scenario.known[solved.chain]
+        return list(sides.T if len(sides) > 1 else sides[0])
+
+    def _chain(self, numbers: dict[int, Numbers]) -> ModuleChain:
+        try:
+            return self.builder.chain(self.root, numbers)
+        except LimitError:
+            events = sum(self.tree[e].kind == Kind.EVENT for e in numbers)
+            raise LimitError(
+                f'the chain of the dynamic module "{self.name}", which has {events:,} events, outgrew '
+                f"the memory limit of {memory() / 2**20:,.6g} MB; raise it with `max_memory=`, or "
+                "estimate the result with `simulate`"
+            ) from None
+
+    def _sides(self, solved: ModuleChain, times: Floats) -> Floats:
+        try:
+            worst = failure_probabilities(solved.chain, times)
+            if not solved.racing_events:
+                return worst
+            best = failure_probabilities(solved.chain, times, worst=False)
+        except LimitError as error:
+            raise LimitError(f'the dynamic module "{self.name}" needs {error}') from None
+        if np.allclose(best, worst, rtol=_SAME, atol=1e-250):
+            return worst
+        widest = np.argmax(worst[:, 0] - best[:, 0])
+        raise open_order(
+            self.tree,
+            solved.racing_events,
+            f"at time {times[widest]:g} it may be anything from {best[widest, 0]:.6g} to "
+            f"{worst[widest, 0]:.6g}",
+        )
+
+
+def open_order(tree: Tree, events: list[int], spread: str) -> ModelError:
+    """Return the error for a probability that depends on which of these events fails first."""
+    influences = dict.fromkeys(
+        tree[one].name
+        for e in events
+        for one in tree[e].influences
+        if tree[one].kind == Kind.DEPENDENCY
+    )
+    cause = "through " + listed(f'"{name}"' for name in influences) if influences else "at time 0"
+    names = listed(f'"{tree[event].name}"' for event in events)
+    return ModelError(
+        f"its probability depends on the order in which {names} fail, and the model leaves that "
+        f"open, since they can fail at the same instant, {cause}: {spread}; fix the order, for "
+        "instance by letting one of them trigger the next"
+    )
