@@ -1,105 +1,236 @@
-"""What the readers of netlists share."""
+"""What the readers of netlists share: a design as it is read, and how it becomes a circuit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
-from mvlrel.errors import ModelError, listed, notify
-from mvlrel.model.circuits.circuit import Circuit
-from mvlrel.model.circuits.gates import Logic, as_logic, logic
+from mvlrel.errors import ModelError, listed, notify, too_many, unknown
+from mvlrel.formats.netlists.unknowns import Place, Unknown, reachable, settle_unknowns
+from mvlrel.model.circuits.circuit import Circuit, circuit_of
+from mvlrel.model.circuits.gates import Logic, Term, as_logic
+from mvlrel.model.circuits.logic_network import checked_network, undriven
+from mvlrel.model.circuits.naming import Naming
 
 MAX_PORTS = 100_000
+MAX_SIGNALS = 2_000_000
+MAX_INSTANCES = 200_000
+MAX_HIERARCHY = 128
 
 
 class Netlist:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    """A flat design that a reader fills in. Each signal has one driver.
+
+    Attributes
+    ----------
+    wires
+        The signal or constant that each alias is joined to, with no gate between them.
+    stored
+        The signal that each flip-flop receives, under the name of what it holds.
+    radices
+        The number of values of each signal that has more than two.
+    places
+        Where each signal is driven.
+    """
+
+    def __init__(self, path: Path, dont_care: int | None = None) -> None:
+        if dont_care not in (None, 0, 1):
+            raise ModelError("`dont_care=` must be 0 or 1")
+        self.path, self._dont_care = path, dont_care
         self.inputs: list[str] = []
         self.outputs: list[str] = []
         self.gates: dict[str, Logic] = {}
+        self.wires: dict[str, str | int] = {}
         self.stored: dict[str, str] = {}
-        self.lines: dict[str, int] = {}
+        self.radices: dict[str, int] = {}
+        self.places: dict[str, Place] = {}
         self._clocks: set[str] = set()
-        self._mentions: dict[str, int] = {}
+        self._mentions: dict[str, Place] = {}
+        self._black_boxes: dict[str, str] = {}
 
-    def _claim(self, signal: str, line: int) -> None:
-        if signal in self.lines:
-            raise ModelError(
-                f'"{signal}" is driven twice, here and on line {self.lines[signal]}',
-                str(self.path),
-                line,
-            )
-        self.lines[signal] = line
+    def _claim(self, signal: str, place: Place) -> None:
+        if signal in self.places:
+            file, line = self.places[signal]
+            other = f"line {line}" if file == place[0] else f"line {line} of {file}"
+            raise ModelError(f'"{signal}" is driven twice, here and on {other}', *place)
+        if len(self.places) >= MAX_SIGNALS:
+            raise too_many("signals", MAX_SIGNALS, "analyse a part of the design")
+        self.places[signal] = place
 
-    def add_inputs(self, signals: Iterable[str], line: int) -> None:
+    def add_inputs(self, signals: Iterable[str], place: Place) -> None:
+        """Add primary inputs."""
         for signal in signals:
-            self._claim(signal, line)
+            self._claim(signal, place)
             self.inputs.append(signal)
 
-    def add_outputs(self, signals: Iterable[str], line: int) -> None:
+    def add_outputs(self, signals: Iterable[str], place: Place) -> None:
+        """Add primary outputs, which something else must drive."""
         for signal in signals:
-            self._mentions[signal] = line
+            self._mentions[signal] = place
             self.outputs.append(signal)
 
-    def add_gate(self, signal: str, gate: Any, line: int) -> None:
-        self._claim(signal, line)
-        self.gates[signal] = as_logic(gate)
+    def add_gate(self, signal: str, function: Term, place: Place) -> None:
+        """Drive a signal by a gate, which is a buffer if the function is another signal."""
+        self._claim(signal, place)
+        self.gates[signal] = as_logic(function)
 
-    def add_flip_flop(self, output: str, data: str, line: int, clock: str = "") -> None:
-        self._claim(output, line)
-        self._mentions[data] = line
-        self.stored[output] = data
-        self._clocks.add(clock)
+    def add_wire(self, alias: str, source: Term, place: Place) -> None:
+        """Join a name to its source, as a port does. Only logic needs a gate for that."""
+        if isinstance(source, Logic | Unknown):
+            self.add_gate(alias, source, place)
+        else:
+            self._claim(alias, place)
+            self.wires[alias] = source
 
-    def circuit(self, name: str = "") -> Circuit:
-        outputs = [*self.outputs, *self.stored.values()]
-        # A .bench file has no clock, so keeping one would make its other forms differ from it.
-        idle = self._clocks.intersection(self.inputs).difference(outputs)
-        for gate in self.gates.values() if idle else ():
-            idle.difference_update(gate.signals())
-        if self.stored:
-            notify(
-                f"{self.path}: each flip-flop was cut, so what it holds is an input and what it "
-                f"receives an output: {listed(self.stored)}"
-                + (
-                    f"; inputs that only clock them were left out: {listed(sorted(idle))}"
-                    if idle
-                    else ""
-                )
-            )
-        return Circuit(
-            [*(signal for signal in self.inputs if signal not in idle), *self.stored],
-            self.gates, outputs,
-            name=name or self.path.stem,
-            _place=lambda signal: (str(self.path), (self._mentions | self.lines).get(signal)),
-        )  # fmt: skip
+    def add_flip_flop(
+        self, held: str, data: Term, place: Place, clocks: Iterable[str] = ()
+    ) -> None:
+        """Add a flip-flop or a latch. Its asynchronous resets count among its `clocks`."""
+        self._claim(held, place)
+        if not isinstance(data, str) or isinstance(data, Unknown):
+            self.add_gate(f"{held}$next", data, place)
+            data = f"{held}$next"
+        self._mentions[data] = place
+        self.stored[held] = data
+        self._clocks.update(clocks)
 
-    def dont_care(self, choice: int | None) -> int:
-        """The value that don't-cares take, which the user is told unless they chose it."""
-        if choice not in (None, 0, 1):
-            raise ModelError("`dont_care=` must be 0 or 1")
-        if choice is None:
+    def add_black_box(self, signals: Iterable[str], reason: str, place: Place) -> None:
+        """Drive signals by something whose function is unknown, so that no output may read them."""
+        for signal in signals:
+            self._claim(signal, place)
+            self._black_boxes[signal] = reason
+
+    def dont_care(self) -> int:
+        """Return the value that don't-cares take, which the user is told unless they chose it."""
+        if self._dont_care is None:
             notify(
                 f"{self.path} has don't-cares, which were taken as 0; `dont_care=1` gives the other bound"
             )
-        return choice or 0
+        return self._dont_care or 0
 
-
-def cover(inputs: Sequence[str], cubes: Iterable[str]) -> Any:
-    """A sum of products, kept as one: a wide cover would not fit in a truth table."""
-    products = []
-    for cube in cubes:
-        literals = [
-            name if bit == "1" else logic("not", [name])
-            for name, bit in zip(inputs, cube, strict=True)
-            if bit != "-"
-        ]
-        products.append(
-            logic("and", literals) if len(literals) > 1 else literals[0] if literals else 1
+    def circuit(self, name: str = "") -> Circuit:
+        """Return the combinational circuit, with each flip-flop cut."""
+        outputs = [*self.outputs, *self.stored.values()]
+        naming = self._join_wires(outputs)
+        self._settle_undriven(outputs)
+        inputs = [*self._inputs_without_clocks(outputs, naming), *self.stored]
+        signals = {*inputs, *self.gates}
+        radices = {naming.aliases.get(x, x): count for x, count in self.radices.items()}
+        network = checked_network(
+            inputs,
+            self.gates,
+            outputs,
+            radices={x: count for x, count in (radices | self.radices).items() if x in signals},
+            name=name or self.path.stem,
+            naming=Naming(
+                {alias: x for alias, x in naming.aliases.items() if x in signals},
+                {gate: path for gate, path in naming.instances.items() if gate in signals},
+            ),
+            place=self._place_of,
         )
-    return logic("or", products) if len(products) > 1 else products[0] if products else 0
+        return circuit_of(network)
+
+    def _place_of(self, signal: str) -> Place:
+        return self.places.get(signal) or self._mentions.get(signal, (str(self.path), None))
+
+    def _join_wires(self, outputs: list[str]) -> Naming:
+        """Make the gates read through the wires. A gate that drives an output takes its name."""
+        if not self.wires:
+            return Naming()
+        for alias in self.wires:
+            chain = {alias: None}
+            while (source := self.wires[alias]) in self.wires:
+                if (alias := str(source)) in chain:
+                    raise ModelError(f"the wires form a loop: {listed(chain)}", *self.places[alias])
+                chain[alias] = None
+            self.wires.update(dict.fromkeys(chain, source))
+        gates = {name: gate.renamed(self.wires) for name, gate in self.gates.items()}
+        gates |= {x: as_logic(self.wires[x]) for x in outputs if self.wires.get(x) in (0, 1)}
+        aliases = {name: x for name, x in self.wires.items() if isinstance(x, str)}
+        # Yosys starts the names that it makes up with $, and the designer knows a better one.
+        fixed = {*outputs, *(aliases[name] for name in outputs if name in aliases)}
+        known = {
+            signal: name
+            for name, signal in reversed(aliases.items())
+            if signal[0] == "$" and "$" not in name and signal in gates and signal not in fixed
+        }
+        self.gates, naming = Naming(aliases).promoted(
+            [*outputs, *known.values()], gates, set(outputs)
+        )
+        return naming
+
+    def _settle_undriven(self, outputs: list[str]) -> None:
+        """Refuse or settle what has no value, and leave out the dead logic that reads it."""
+        driven = {*self.inputs, *self.stored, *self.gates}
+        readers = {x: x for x in outputs if x not in driven} | {
+            x: name for name, gate in self.gates.items() for x in gate.signals() if x not in driven
+        }
+        if not readers:
+            return
+        fanin = {name: list(gate.signals()) for name, gate in self.gates.items()}
+        live = reachable(outputs, fanin)
+        unknowns = [signal for signal in readers if isinstance(signal, Unknown)]
+        floating = [signal for signal in readers if not isinstance(signal, Unknown)]
+        if needed := [signal for signal in floating if signal in live]:
+            self._tie_off(needed, readers)
+        if dead := [signal for signal in floating if signal not in live]:
+            self._drop_readers(dead, fanin)
+        if unknowns:
+            settle_unknowns(self.gates, outputs, unknowns, self._dont_care, self._place_of)
+
+    def _tie_off(self, signals: list[str], readers: dict[str, str]) -> None:
+        for signal in signals:
+            if signal in self._black_boxes:
+                raise ModelError(self._black_boxes[signal], *self.places[signal])
+        if self._dont_care is None:
+            raise ModelError(undriven(signals[0]), *self._place_of(readers[signals[0]]))
+        notify(f"{self.path}: nothing drives {listed(signals)}, taken as {self._dont_care}")
+        self.gates.update(dict.fromkeys(signals, as_logic(self._dont_care)))
+
+    def _drop_readers(self, signals: list[str], fanin: dict[str, list[str]]) -> None:
+        fanout: dict[str, list[str]] = {}
+        for gate, used in fanin.items():
+            for signal in used:
+                fanout.setdefault(signal, []).append(gate)
+        affected = reachable(signals, fanout)
+        dropped = [gate for gate in self.gates if gate in affected]
+        for gate in dropped:
+            del self.gates[gate]
+        notify(
+            f"{self.path}: nothing known drives {listed(signals)}; no output depends on that, "
+            f"so the gates that do were left out: {listed(dropped)}"
+        )
+
+    def _inputs_without_clocks(self, outputs: list[str], naming: Naming) -> list[str]:
+        """A .bench file has no clock, so keeping one would make its other forms differ from it."""
+        if not self.stored:
+            return self.inputs
+        clocks = {naming.aliases.get(clock, clock) for clock in self._clocks}
+        idle = clocks.intersection(self.inputs).difference(outputs)
+        for gate in self.gates.values() if idle else ():
+            idle.difference_update(gate.signals())
+        left_out = f"; inputs that only clock them were left out: {listed(sorted(idle))}"
+        notify(
+            f"{self.path}: each flip-flop was cut, so what it holds is an input and what it "
+            f"receives an output: {listed(self.stored)}{left_out if idle else ''}"
+        )
+        return [signal for signal in self.inputs if signal not in idle]
 
 
-def negated(gate: Any) -> Logic:
-    opposite = {"and": "nand", "or": "nor"}.get(getattr(gate, "kind", ""))
-    return logic(opposite, gate.inputs) if opposite else logic("not", [gate])
+def top_module(candidates: list[str], chosen: str | None, known: Iterable[str]) -> str:
+    """Return the module that the user chose, or else the only one that nothing instantiates."""
+    if chosen is not None:
+        if chosen not in (names := list(known)):
+            raise unknown("module", chosen, names)
+        return chosen
+    if len(candidates) > 1:
+        raise ModelError(
+            f"the top module is unclear, since nothing instantiates {listed(candidates)}; choose one with `module=`"
+        )
+    if not candidates:
+        names = list(known)
+        raise ModelError(
+            f"there is no top module, since each of {listed(names)} is instantiated, "
+            "which makes the design recursive; choose one with `module=`"
+            if names
+            else "there is no module in it"
+        )
+    return candidates[0]

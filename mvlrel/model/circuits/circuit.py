@@ -1,83 +1,181 @@
 """A combinational logic network, and the reliability models that it gives."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
-from mvlrel.errors import ModelError, unknown
-from mvlrel.exact import whole
-from mvlrel.model.checks import as_mapping, in_order, labelled, probability, texts
+from mvlrel.errors import ModelError
+from mvlrel.model.checks import as_list, in_order, labelled
 from mvlrel.model.circuits.faults import correct_outputs, erring_gate, good_paths, sticking_gate
-from mvlrel.model.circuits.gates import parse_gate
-from mvlrel.model.circuits.logic_network import LogicNetwork, Place, chosen_signals, nowhere
-from mvlrel.model.component import Component
+from mvlrel.model.circuits.logic_network import Chances, LogicNetwork, checked_network
 from mvlrel.model.model import Model, Origin, with_origin
 from mvlrel.table.notebook import Displayed
+
+if TYPE_CHECKING:
+    import networkx
 
 
 class Circuit(Displayed):
     """Inputs, gates and outputs, whose signals take the values 0 to `radix` - 1.
 
-    `inputs` are names, or map each name to its probability of being 1, or to a probability for
-    each value; by default all values are equally likely. `gates` maps a signal to its function.
+    A circuit has no memory and no loop, and its inputs are independent. `load` reads one from a
+    netlist.
 
+    Parameters
+    ----------
+    inputs : list of str, or dict
+        The names of the inputs, whose values are then equally likely. A dict gives each name its
+        probability of being 1, or a probability for each value.
+    gates : dict
+        The function that drives each other signal, such as ``"nand(a, b)"`` or ``"a & ~b"``.
+    outputs : list of str
+        The signals whose values matter.
+    radix : int, default 2
+        The number of values that a signal has.
+    radices : dict, optional
+        The number of values of each signal that differs from `radix`.
+    name : str, optional
+        The title of results and drawings.
+
+    Attributes
+    ----------
+    inputs, outputs : tuple of str
+        The names of the inputs and of the outputs, in order.
+    radix : int
+        The largest number of values that a signal has.
+
+    Examples
+    --------
     >>> Circuit(["a", "b"], {"sum": "xor(a, b)", "carry": "a & b"}, ["sum", "carry"])
     <Circuit of 2 inputs, 2 gates and 2 outputs>
+
+    A binary alarm that reads a level of three values:
+
+    >>> Circuit(["level"], {"alarm": "literal([0, 2], level)"}, ["alarm"], radices={"level": 3})
+    <Circuit of 1 inputs, 1 gates and 1 outputs>
     """
 
     def __init__(
         self,
-        inputs: Iterable[str] | Mapping[str, Any],
-        gates: Mapping[str, Any],
+        inputs: Iterable[str] | Mapping[str, Chances],
+        gates: Mapping[str, object],
         outputs: Iterable[str],
         *,
         radix: int = 2,
+        radices: Mapping[str, int] | None = None,
         name: str = "",
-        _place: Place = nowhere,
     ) -> None:
-        self.name, self.radix = name, whole(radix, "the radix", 2, 256)
-        if getattr(inputs, "dtype", None) == "float64":  # a pandas Series of probabilities
-            inputs = as_mapping(inputs, "the inputs")
-        self.inputs = texts(list(inputs) if isinstance(inputs, Mapping) else inputs, "the inputs")
-        self.outputs = tuple(dict.fromkeys(texts(outputs, "the outputs")))
-        if not self.outputs:
-            raise ModelError("the circuit has no outputs")
-        if len(set(self.inputs)) < len(self.inputs):
-            raise ModelError("an input is named twice; remove one")
-        texts(list(gates := as_mapping(gates, "the gates")), "the gates' names")
-        chances = inputs if isinstance(inputs, Mapping) else {}
-        sources = {name: _source(name, chances.get(name), self.radix) for name in self.inputs}
-        parsed = {}
-        for signal, gate in gates.items():
-            try:
-                if signal in sources:
-                    raise ModelError(f'"{signal}" is driven twice, as an input and by a gate')
-                parsed[signal] = parse_gate(gate)
-            except ModelError as error:
-                raise ModelError(error.message, *_place(signal)) from None
-        self._logic = LogicNetwork(sources, parsed, self.outputs, self.radix, name, _place)
+        self._hold(checked_network(inputs, gates, outputs, radix=radix, radices=radices, name=name))
+
+    def _hold(self, logic: LogicNetwork) -> None:
+        self._logic, self.name, self.radix = logic, logic.name, logic.radix
+        self.inputs, self.outputs = logic.inputs, logic.outputs
 
     @property
     def gates(self) -> dict[str, str]:
+        """The function of each gate, under the name of the signal that it drives.
+
+        Examples
+        --------
+        >>> Circuit(["a", "b"], {"y": "a & ~b"}, ["y"]).gates
+        {'y': 'and(a, not(b))'}
+        """
         return {name: str(gate) for name, gate in self._logic.gates.items()}
 
-    def with_inputs(self, probabilities: Mapping[str, Any] | float) -> "Circuit":
-        """The same circuit with other probabilities for some inputs, or one for all."""
+    @property
+    def radices(self) -> dict[str, int]:
+        """The number of values of each signal.
+
+        Examples
+        --------
+        >>> Circuit(["a"], {"y": "literal([2], a)"}, ["y"], radices={"a": 3}).radices
+        {'a': 3, 'y': 2}
+        """
+        return {name: self._logic.radix_of(name) for name in (*self.inputs, *self._logic.gates)}
+
+    def with_inputs(self, probabilities: Mapping[str, Chances] | Chances) -> "Circuit":
+        """Return the same circuit with other probabilities for its inputs.
+
+        Parameters
+        ----------
+        probabilities : dict, float or list of float
+            For some inputs, the probability of 1 or of each value. One that is not in a dict
+            serves all inputs.
+
+        Returns
+        -------
+        Circuit
+
+        Examples
+        --------
+        >>> from mvlrel import output_probabilities
+        >>> circuit = Circuit(["a", "b"], {"y": "a & b"}, ["y"])
+        >>> output_probabilities(circuit.with_inputs({"a": 0.9})).rows
+        [{'output': 'y', 'probability': 0.45}]
+        """
+        logic = self._logic
         given = labelled(probabilities, "the inputs' probabilities")
         if given is None:
             given = dict.fromkeys(self.inputs, probabilities)
-        for name in given.keys() - self._logic.sources.keys():
-            raise unknown("input", name, self.inputs)
-        inputs = {**self._chances, **given}
-        return Circuit(inputs, self._logic.gates, self.outputs, radix=self.radix, name=self.name)
+        names = logic.chosen(list(given), logic.sources, "input")
+        chances = self._chances | dict(zip(names, given.values(), strict=True))
+        network = checked_network(
+            chances, logic.gates, self.outputs,
+            radix=logic.radix, radices=logic.radices, name=self.name, naming=logic.naming,
+        )  # fmt: skip
+        return circuit_of(network)
 
     def with_outputs(self, signals: Iterable[str]) -> "Circuit":
-        """The same circuit with these signals as its outputs."""
-        outputs = chosen_signals(signals, self._logic.signals, "signal")
-        return Circuit(self._chances, self._logic.gates, outputs, radix=self.radix, name=self.name)
+        """Return the same circuit with other signals as its outputs.
+
+        Parameters
+        ----------
+        signals : list of str
+            Inputs or gates. In a hierarchical design, any name of a wire will do.
+
+        Returns
+        -------
+        Circuit
+
+        Examples
+        --------
+        >>> Circuit(["a", "b"], {"n": "a & b", "y": "~n"}, ["y"]).with_outputs(["n"]).outputs
+        ('n',)
+        """
+        logic = self._logic
+        names = [signals] if isinstance(signals, str) else as_list(signals, "the signals")
+        logic.chosen(names, logic.signals, "signal")
+        gates, naming = logic.naming.promoted(names, logic.gates, set(names))
+        radices = {
+            name: logic.radix_of(logic.naming.aliases.get(name, name))
+            for name in ((*self.inputs, *gates) if logic.radices else ())
+        }
+        network = checked_network(
+            self._chances, gates, names,
+            radix=logic.radix, radices=radices, name=self.name, naming=naming,
+        )  # fmt: skip
+        return circuit_of(network)
 
     def output(self, name: str) -> Model:
-        """One signal as a function of the inputs, which are then the components."""
-        [signal] = chosen_signals([name], self._logic.signals, "signal")
+        """Return one signal as a structure function, whose components are the inputs.
+
+        Parameters
+        ----------
+        name : str
+            An output, or any other signal.
+
+        Returns
+        -------
+        Model
+            Every measure of a system applies to it.
+
+        Examples
+        --------
+        >>> import mvlrel as mv
+        >>> either = Circuit(["a", "b"], {"y": "a | b"}, ["y"])
+        >>> mv.availability(mv.compile(either.output("y")))
+        0.75
+        """
+        [signal] = self._logic.chosen([name], self._logic.signals, "signal")
         model = Model(self._logic.signals[signal], self._logic.sources.values(), name=self.name)
         return with_origin(model, Origin(circuit=self._logic))
 
@@ -85,45 +183,93 @@ class Circuit(Displayed):
         self,
         error: float | str | Mapping[str, float] | None = None,
         *,
-        stuck_at: Iterable[float] | None = None,
+        stuck_at: Iterable[float] | Mapping[str, Iterable[float]] | None = None,
         gates: Iterable[str] | None = None,
         outputs: Iterable[str] | None = None,
         topological: bool = False,
     ) -> Model:
-        """The system whose components are the gates, and that works when the outputs are right.
+        """Return the system whose components are the gates, and that works when the outputs are right.
 
-        A gate either gives a wrong value with probability `error` (flipped, or one higher modulo
-        the radix), or is stuck at each value with the probabilities `stuck_at`. `gates` and
-        `outputs` choose some, as do the keys of a mapping for `error`. If `topological`, the
-        system works when a path of good gates leads from an input to each output.
+        Gates fail independently, in one of two ways: give either `error` or `stuck_at`.
+
+        Parameters
+        ----------
+        error : float or dict, optional
+            The probability that a gate gives a wrong value: flipped, or one higher modulo its
+            radix. A dict gives each gate its own, and leaves the others perfect.
+        stuck_at : list of float, or dict, optional
+            The probability that a gate is stuck at each of its values. A dict gives each gate its
+            own list, and leaves the others perfect.
+        gates : list of str, optional
+            The gates that can fail. By default all can.
+        outputs : list of str, optional
+            The outputs that must be right. By default all must.
+        topological : bool, default False
+            If true, the system works when a path of good gates leads from an input to each
+            output, whatever the signals' values.
+
+        Returns
+        -------
+        Model
+            Its availability is the probability that the outputs are right for random inputs.
+            Each gate is tagged with the instances that hold it.
+
+        Examples
+        --------
+        Two inverters in a row are right when both are good, and when both are wrong.
+
+        >>> import mvlrel as mv
+        >>> chain = Circuit(["a"], {"n": "~a", "y": "~n"}, ["y"])
+        >>> round(mv.availability(mv.compile(chain.unreliable(0.1))), 6)
+        0.82
         """
         if (error is None) == (stuck_at is None):
             raise ModelError(
                 "unreliable gates need either an error probability (`error=`) or stuck-at probabilities (`stuck_at=`)"
             )
-        errors = labelled(error, "the gates' errors")
-        named = chosen_signals(None if errors is None else list(errors), self._logic.gates, "gate")
-        faulty = named if gates is None else chosen_signals(gates, self._logic.gates, "gate")
-        watched = chosen_signals(outputs, dict.fromkeys(self.outputs), "output")
-        stuck = None if stuck_at is None else in_order(stuck_at, "stuck_at", range(self.radix))
+        logic = self._logic
+        given = labelled(error if stuck_at is None else stuck_at, "the gates' faults")
+        if given is not None and (stuck_at is None or all(isinstance(x, str) for x in given)):
+            own = dict(
+                zip(logic.chosen(list(given), logic.gates, "gate"), given.values(), strict=True)
+            )
+        elif stuck_at is None:
+            own = dict.fromkeys(logic.gates, error)
+        else:
+            own = dict.fromkeys(
+                logic.gates, in_order(stuck_at, "stuck_at", range(len(given or ())))
+            )
+        tags = logic.naming.instances_around
         parts = {
-            name: sticking_gate(name, stuck, self.radix)
-            if stuck is not None
-            else erring_gate(name, error.get(name, 0) if isinstance(error, Mapping) else error or 0)
-            for name in faulty
+            name: erring_gate(name, own.get(name) or 0, tags(name))
+            if stuck_at is None
+            else sticking_gate(name, own.get(name), logic.radix_of(name), tags(name))
+            for name in (own if gates is None else logic.chosen(gates, logic.gates, "gate"))
         }
-        return (good_paths if topological else correct_outputs)(self._logic, parts, watched)
+        watched = logic.chosen(outputs, dict.fromkeys(self.outputs), "output")
+        return (good_paths if topological else correct_outputs)(logic, parts, watched)
 
-    def to_networkx(self) -> Any:
-        """A DiGraph of the signals. Nodes carry their `kind`, and whether they are an `output`."""
+    def to_networkx(self) -> "networkx.DiGraph":
+        """Return the graph of the signals, with an edge to each gate from what it reads.
+
+        Returns
+        -------
+        networkx.DiGraph
+            A node carries its `kind`, and whether it is an `output`.
+
+        Examples
+        --------
+        >>> Circuit(["a", "b"], {"y": "nor(a, b)"}, ["y"]).to_networkx().nodes["y"]
+        {'kind': 'nor', 'output': True}
+        """
         import networkx
 
-        graph = networkx.DiGraph()
+        graph, outputs = networkx.DiGraph(), set(self.outputs)
         kinds = dict.fromkeys(self.inputs, "input") | {
             name: gate.kind for name, gate in self._logic.gates.items()
         }
         graph.add_nodes_from(
-            (name, {"kind": kind, "output": name in self.outputs}) for name, kind in kinds.items()
+            (name, {"kind": kind, "output": name in outputs}) for name, kind in kinds.items()
         )
         graph.add_edges_from(
             (used, name) for name, fanin in self._logic.fanin.items() for used in fanin
@@ -134,8 +280,15 @@ class Circuit(Displayed):
         return f"<Circuit of {len(self.inputs):,} inputs, {len(self._logic.gates):,} gates and {len(self.outputs):,} outputs>"
 
     @property
-    def _chances(self) -> dict[str, Any]:
+    def _chances(self) -> dict[str, Chances]:
         return {name: source.probabilities for name, source in self._logic.sources.items()}
+
+
+def circuit_of(logic: LogicNetwork) -> Circuit:
+    """Return the public handle of a network."""
+    circuit = Circuit.__new__(Circuit)
+    circuit._hold(logic)
+    return circuit
 
 
 def logic_of(circuit: object) -> LogicNetwork:
@@ -143,13 +296,3 @@ def logic_of(circuit: object) -> LogicNetwork:
     if not isinstance(circuit, Circuit):
         raise ModelError(f"a circuit is needed, not {circuit!r}")
     return circuit._logic
-
-
-def _source(name: str, chances: float | Iterable[float] | None, radix: int) -> Component:
-    if radix == 2 and chances is not None and not isinstance(chances, Iterable):
-        return Component(name, reliability=probability(chances, f'the probability of "{name}"'))
-    given = [1 / radix] * radix if chances is None else chances
-    source = Component(name, in_order(given, f'the probabilities of "{name}"', range(radix)))
-    if source.probabilities is None or len(source.probabilities) != radix:
-        raise ModelError(f'the input "{name}" needs {radix} probabilities')
-    return source

@@ -1,10 +1,10 @@
 """The system whose components are a circuit's gates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from mvlrel.errors import ModelError
 from mvlrel.exact import complement, exact
-from mvlrel.model.checks import probability
+from mvlrel.model.checks import in_order, probability
 from mvlrel.model.circuits.gates import parse_gate, to_expression
 from mvlrel.model.circuits.logic_network import LogicNetwork
 from mvlrel.model.component import Component
@@ -13,20 +13,26 @@ from mvlrel.model.structure.combinators import by_state, parallel, series
 from mvlrel.model.structure.expression import Expression, operand
 
 
-def erring_gate(name: str, error: float | str) -> Component:
+def erring_gate(name: str, error: float | str, tags: Sequence[str]) -> Component:
     """Return the component of a gate that gives a wrong value with this probability."""
-    return Component(name, unavailability=error, states=["wrong", "good"])
+    return Component(name, unavailability=error, states=["wrong", "good"], tags=tags)
 
 
-def sticking_gate(name: str, stuck_at: Sequence[float], radix: int) -> Component:
+def sticking_gate(
+    name: str, stuck_at: Iterable[float] | None, radix: int, tags: Sequence[str]
+) -> Component:
     """Return the component of a gate that is stuck at each value with these probabilities."""
-    chances = [probability(p, "a stuck-at probability") for p in stuck_at]
+    given = [0.0] * radix if stuck_at is None else in_order(stuck_at, "stuck_at", range(radix))
+    chances = [probability(p, "a stuck-at probability") for p in given]
     if len(chances) != radix or (total := sum(map(exact, chances))) > 1:
         raise ModelError(
-            f"give {radix} stuck-at probabilities, one for each value, that add up to at most 1"
+            f"give {radix} stuck-at probabilities, one for each value, that add up to at most 1, "
+            f'for the gate "{name}"'
         )
     states = [*(f"stuck at {value}" for value in range(radix)), "good"]
-    return Component(name, [*chances, complement(float(total))], states=states, threshold="good")
+    return Component(
+        name, [*chances, complement(float(total))], states=states, threshold="good", tags=tags
+    )
 
 
 def correct_outputs(
@@ -39,7 +45,9 @@ def correct_outputs(
         if gate in faulty or is_upset:
             value = logic.drive(gate, actual.__getitem__)
             actual[gate] = (
-                _faulty_value(value, faulty[gate], logic.radix) if gate in faulty else value
+                _faulty_value(value, faulty[gate], logic.radix_of(gate))
+                if gate in faulty
+                else value
             )
     right = series([~logic.differ(actual[name], logic.signals[name]) for name in outputs])
     model = Model(right, [*faulty.values(), *logic.sources.values()], name=logic.name)

@@ -1,10 +1,11 @@
 """What a logic gate computes, in two values or more."""
 
 import itertools
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias, cast
 
 from mvlrel.errors import ModelError, too_many, unknown
 from mvlrel.exact import whole
@@ -14,6 +15,7 @@ from mvlrel.model.structure.values import Values
 from mvlrel.model.syntax import Language, parse, quoted
 
 MAX_DEPTH = 100
+MAX_RADIX = 256
 ALIASES = {
     "min": "and",
     "max": "or",
@@ -40,92 +42,129 @@ INVERTED = {"nand": "and", "nor": "or", "xnor": "xor", "not": "buf"}
 
 
 class Logic(NamedTuple):
-    """A gate's function. Each input is a signal's name, a constant, or more logic."""
+    """A gate's function. `data` holds the values of a literal, or the entries of a table."""
 
     kind: str
-    inputs: tuple[Any, ...]
+    inputs: tuple["Term", ...]
     data: tuple[int, ...] = ()
     depth: int = 1
 
     def signals(self) -> Iterator[str]:
+        """Yield the signals that it reads, each as often as it does."""
         for one in self.inputs:
             if isinstance(one, Logic):
                 yield from one.signals()
             elif isinstance(one, str):
                 yield one
 
-    def renamed(self, names: Mapping[str, str]) -> "Logic":
+    def renamed(self, names: Mapping[str, "Term"]) -> "Logic":
         """Return the same function, with these signals replaced."""
-        inputs = [
-            one.renamed(names) if isinstance(one, Logic) else names.get(one, one)
-            for one in self.inputs
-        ]
-        return self._replace(inputs=tuple(inputs))
+        inputs = tuple([substituted(one, names) for one in self.inputs])
+        return Logic(self.kind, inputs, self.data, _depth_above(inputs))
 
     def __str__(self) -> str:
-        data = [str(list(self.data))] * bool(self.data)
-        return f"{self.kind}({', '.join(data + [quoted(i) if isinstance(i, str) else str(i) for i in self.inputs])})"
+        parts = [quoted(one) if isinstance(one, str) else str(one) for one in self.inputs]
+        data = [str(list(self.data))] if self.data else []
+        return f"{self.kind}({', '.join(data + parts)})"
 
 
-def logic(name: str, inputs: Sequence[Any]) -> Logic:
-    """A literal or a table takes a list first: the values that it accepts, or its outputs."""
+# What a gate reads: a signal's name, a constant, or more logic.
+Term: TypeAlias = str | int | Logic
+
+
+def substituted(term: Term, names: Mapping[str, Term]) -> Term:
+    """Return the term, with these signals replaced."""
+    if isinstance(term, str):
+        return names.get(term, term)
+    return term.renamed(names) if isinstance(term, Logic) else term
+
+
+def logic(name: str, inputs: Sequence[Term | list[int]]) -> Logic:
+    """Return a checked gate. A literal takes its values first, and a table its entries."""
     kind = ALIASES.get(name.lower(), name.lower())
     if kind not in KINDS:
         raise unknown("gate", name, [*KINDS, *ALIASES])
-    data: Any = ()
+    data: Sequence[int] = ()
     if kind in ("literal", "table"):
-        data, *inputs = inputs or [None]
-        if not isinstance(data, list) or not all(isinstance(entry, int) for entry in data):
+        first, *inputs = inputs or [0]
+        if not isinstance(first, list) or not all(isinstance(entry, int) for entry in first):
             raise ModelError(f"{kind} starts with a list of values, as in {kind}([0, 2], x)")
-    if (
-        not inputs
-        or KINDS[kind] not in (0, len(inputs))
-        or any(isinstance(one, list) for one in inputs)
-    ):
-        raise ModelError(
-            f"{name} takes {KINDS[kind] or 'one or more'} input{'s' * (KINDS[kind] != 1)}, not {len(inputs)}"
-        )
-    depth = 1 + max((one.depth for one in inputs if isinstance(one, Logic)), default=0)
-    if depth > MAX_DEPTH:
+        data = first
+    terms = tuple([one for one in inputs if not isinstance(one, list)])
+    if not terms or len(terms) < len(inputs) or KINDS[kind] not in (0, len(terms)):
+        needed = f"{KINDS[kind] or 'one or more'} input{'s' * (KINDS[kind] != 1)}"
+        raise ModelError(f"{name} takes {needed}, not {len(inputs)}")
+    if (depth := _depth_above(terms)) > MAX_DEPTH:
         raise too_many(
             "levels of nesting in one gate", MAX_DEPTH, "give a part a signal of its own"
         )
-    return Logic(kind, tuple(inputs), tuple(data), depth)
+    return Logic(kind, terms, tuple(data), depth)
 
 
-def of_kind(kind: str) -> Callable[..., Logic]:
+def _depth_above(inputs: Sequence[Term]) -> int:
+    return 1 + max([one.depth for one in inputs if isinstance(one, Logic)], default=0)
+
+
+def as_logic(term: Term) -> Logic:
+    """Return the gate that gives this term: a buffer, for a signal or a constant."""
+    return term if isinstance(term, Logic) else logic("buf", [term])
+
+
+def _of_kind(kind: str) -> Callable[..., Logic]:
     return lambda *inputs: logic(kind, inputs)
 
 
-def as_logic(value: Any) -> Logic:
-    return value if isinstance(value, Logic) else logic("buf", [value])
+def _atom(kind: str, token: str) -> Term:
+    if kind == "text" or (kind == "number" and not re.fullmatch("[0-9]{1,4}", token)):
+        raise ModelError(f"{token} is neither a signal nor a logic value")
+    return token if kind == "name" else int(token)
 
 
-OPERATORS = {"|": (2, of_kind("or")), "^": (3, of_kind("xor")), "&": (4, of_kind("and"))}
+_LANGUAGE = Language(
+    {"|": (2, _of_kind("or")), "^": (3, _of_kind("xor")), "&": (4, _of_kind("and"))},
+    {"~": (5, _of_kind("not"))},
+    _atom,
+    logic,
+)
 
 
-def parse_gate(text: Any) -> Logic:
-    """From text such as "nand(a, b)" or "a & ~b"."""
-    if not isinstance(text, str):
-        return as_logic(text if isinstance(text, Logic) else whole(text, "a gate that is not text"))
-
-    def atom(kind: str, token: str) -> Any:
-        if kind == "text" or (kind == "number" and not re.fullmatch("[0-9]{1,4}", token)):
-            raise ModelError(f"{token} is neither a signal nor a logic value")
-        return token if kind == "name" else int(token)
-
-    return as_logic(parse(text, Language(OPERATORS, {"~": (5, of_kind("not"))}, atom, logic)))
+def parse_gate(text: object) -> Logic:
+    """Return the gate for text such as "nand(a, b)" or "a & ~b", or for a constant."""
+    if isinstance(text, str):
+        return as_logic(cast(Term, parse(text, _LANGUAGE)))
+    return as_logic(text if isinstance(text, Logic) else whole(text, "a gate that is not text"))
 
 
-def to_expression(gate: Any, signal: Callable[[str], Expression], radix: int) -> Expression:
+def check_values(gate: Logic, radix: int, radix_of: Callable[[str], int]) -> None:
+    """Refuse a gate of `radix` values that would pass on a signal with more."""
+    for position, one in enumerate(gate.inputs):
+        is_tested = gate.kind in ("literal", "table") or (gate.kind, position) == ("mux", 0)
+        if isinstance(one, Logic):
+            check_values(one, radix, radix_of)
+        elif isinstance(one, str) and not is_tested and radix_of(one) > radix:
+            raise ModelError(
+                f'"{one}" has {radix_of(one)} values, but the gate that passes it on has {radix}; '
+                "test it with literal(), or map it with table()"
+            )
+
+
+def to_expression(
+    gate: Term,
+    signal: Callable[[str], Expression],
+    radix: int,
+    radix_of: Callable[[str], int] | None = None,
+) -> Expression:
+    """Return what a gate of `radix` values gives.
+
+    `signal` gives each signal that it reads, and `radix_of` their numbers of values, if those
+    differ from its own.
+    """
     top = radix - 1
     if isinstance(gate, str):
         return signal(gate)
     if not isinstance(gate, Logic):
         return operand(whole(gate, "a logic value", 0, top))
-    args = [to_expression(one, signal, radix) for one in gate.inputs]
-    for value in gate.data:
-        whole(value, "a logic value", 0, top)
+    args = [to_expression(one, signal, radix, radix_of) for one in gate.inputs]
     match INVERTED.get(gate.kind, gate.kind):
         case "and":
             result = combinators.series(args)
@@ -139,19 +178,28 @@ def to_expression(gate: Any, signal: Callable[[str], Expression], radix: int) ->
             )
         case "mux":
             result = combinators.if_else(*args)
-        case "literal":
-            result = combinators.truth_table(lambda x: top * (x in gate.data), args)
-        case "table":
-            if len(gate.data) != radix ** len(args):
-                raise ModelError(
-                    f"a table of {len(args)} inputs needs {radix ** len(args)} entries, not {len(gate.data)}"
-                )
-            points = itertools.product(*map(Values().of, args))
-            result = combinators.truth_table(
-                [gate.data[int(reduce(lambda a, b: a * radix + b, p))] for p in points], *args
-            )
+        case "literal" | "table":
+            sizes = [radix_of(x) if radix_of and isinstance(x, str) else radix for x in gate.inputs]
+            result = _looked_up(gate, args, sizes, top)
         case _:
             result = args[0]
     if gate.kind not in INVERTED:
         return result
     return ~result if radix == 2 else combinators.truth_table(lambda x: top - x, result)
+
+
+def _looked_up(gate: Logic, args: list[Expression], sizes: list[int], top: int) -> Expression:
+    for value in set(gate.data):
+        whole(value, "a logic value", 0, sizes[0] - 1 if gate.kind == "literal" else top)
+    if gate.kind == "literal":
+        return combinators.truth_table(lambda x: top * (x in gate.data), args)
+    if len(gate.data) != math.prod(sizes):
+        raise ModelError(
+            f"a table of {len(args)} inputs needs {math.prod(sizes)} entries, not {len(gate.data)}"
+        )
+    # An input may never take some of its values, and a truth table has no entries for those.
+    offsets = [
+        [int(value) * math.prod(sizes[after:]) for value in Values().of(arg)]
+        for after, arg in enumerate(args, 1)
+    ]
+    return combinators.truth_table([gate.data[sum(at)] for at in itertools.product(*offsets)], args)

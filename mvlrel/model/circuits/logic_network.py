@@ -4,23 +4,27 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from mvlrel.errors import ModelError, unknown
-from mvlrel.model.checks import texts
-from mvlrel.model.circuits.gates import Logic, to_expression
+from mvlrel.exact import whole
+from mvlrel.model.checks import as_mapping, in_order, probability, texts
+from mvlrel.model.circuits.gates import MAX_RADIX, Logic, check_values, parse_gate, to_expression
+from mvlrel.model.circuits.naming import Naming
 from mvlrel.model.component import Component
 from mvlrel.model.ordering import resolving_order
 from mvlrel.model.structure.expression import Expression
 
 # The file and the line in which a signal is driven.
-Place: TypeAlias = Callable[[str], tuple[str | None, int | None]]
+Locator: TypeAlias = Callable[[str], tuple[str | None, int | None]]
+# The probability of 1, or of each value. None makes all values equally likely.
+Chances: TypeAlias = float | Iterable[float] | None
 
 
 def nowhere(signal: str) -> tuple[None, None]:
-    """The `Place` of a circuit that comes from no file."""
+    """The `Locator` of a circuit that comes from no file."""
     return None, None
 
 
 class LogicNetwork:
-    """A checked combinational network.
+    """A combinational network with no loop and no undriven signal.
 
     Attributes
     ----------
@@ -28,6 +32,12 @@ class LogicNetwork:
         A component for each input, which holds the probabilities of its values.
     gates
         The function that drives each other signal.
+    radix
+        The largest number of values that a signal has.
+    radices
+        The number of values of each signal that has fewer.
+    naming
+        What is left of the design's hierarchy.
     fanin
         The signals that each gate reads.
     order
@@ -43,45 +53,127 @@ class LogicNetwork:
         outputs: Sequence[str],
         radix: int,
         name: str,
-        place: Place = nowhere,
+        radices: Mapping[str, int] | None = None,
+        naming: Naming | None = None,
+        place: Locator = nowhere,
     ) -> None:
-        self.sources, self.gates, self.radix, self.name = sources, gates, radix, name
+        self.sources, self.gates, self.name = sources, gates, name
+        self.radix, self.radices, self.naming = radix, radices or {}, naming or Naming()
         self.inputs, self.outputs = tuple(sources), tuple(outputs)
         self.fanin = {name: list(dict.fromkeys(gate.signals())) for name, gate in gates.items()}
         for reader, used in [*self.fanin.items(), *((name, [name]) for name in outputs)]:
             for signal in used:
                 if signal not in gates and signal not in sources:
-                    raise ModelError(
-                        f'nothing drives the signal "{signal}"; make it an input or a gate\'s output',
-                        *place(reader),
-                    )
+                    raise ModelError(undriven(signal), *place(reader))
         self.order = resolving_order(self.fanin, "the gates", place)
         self.signals: dict[str, Expression] = dict(sources)
         for gate in self.order:
             try:
+                if self.radices:
+                    check_values(gates[gate], self.radix_of(gate), self.radix_of)
                 self.signals[gate] = self.drive(gate, self.signals.__getitem__)
             except ModelError as error:
                 raise ModelError(error.message, *place(gate)) from None
 
+    def radix_of(self, signal: str) -> int:
+        """Return the number of values that a signal has."""
+        return self.radices.get(signal, self.radix)
+
     def drive(self, gate: str, signal: Callable[[str], Expression]) -> Expression:
         """Return the gate's output, given the signals that it reads."""
-        return to_expression(self.gates[gate], signal, self.radix)
+        return to_expression(self.gates[gate], signal, self.radix_of(gate), self.radix_of)
 
     def differ(self, first: Expression, second: Expression) -> Expression:
         """Return the condition that two signals have different values."""
         return first ^ second if self.radix == 2 else first != second
 
+    def chosen(self, names: Iterable[str] | None, known: Collection[str], what: str) -> list[str]:
+        """Return the signals that these names or aliases stand for; None stands for all `known`."""
+        return chosen_signals(names, known, what, self.naming.aliases)
+
     def __reduce__(self) -> tuple[object, ...]:
         # Pickling each signal by itself would copy its whole cone.
-        return LogicNetwork, (self.sources, self.gates, self.outputs, self.radix, self.name)
+        parts = self.sources, self.gates, self.outputs, self.radix, self.name
+        return LogicNetwork, (*parts, self.radices, self.naming)
 
 
-def chosen_signals(names: Iterable[str] | None, known: Collection[str], what: str) -> list[str]:
-    """Return the names, which must be known; None stands for all."""
+def chosen_signals(
+    names: Iterable[str] | None,
+    known: Collection[str],
+    what: str,
+    aliases: Mapping[str, str] | None = None,
+) -> list[str]:
+    """Return the signals with these names or aliases, which must be known; None stands for all."""
     if names is None:
         return list(known)
-    chosen = list(texts([names] if isinstance(names, str) else names, f"the {what}s"))
-    for name in chosen:
-        if name not in known:
+    given = texts([names] if isinstance(names, str) else names, f"the {what}s")
+    signals = [(aliases or {}).get(name, name) for name in given]
+    for name, signal in zip(given, signals, strict=True):
+        if signal not in known:
             raise unknown(what, name, known)
-    return chosen
+    return signals
+
+
+def undriven(signal: str) -> str:
+    """Return the message for a signal that is read and never given a value."""
+    return f'nothing drives the signal "{signal}"; make it an input or a gate\'s output'
+
+
+def checked_network(
+    inputs: Iterable[str] | Mapping[str, Chances],
+    gates: Mapping[str, object],
+    outputs: Iterable[str],
+    *,
+    radix: int = 2,
+    radices: Mapping[str, int] | None = None,
+    name: str = "",
+    naming: Naming | None = None,
+    place: Locator = nowhere,
+) -> LogicNetwork:
+    """Return the network that a user or a file describes, in the terms that `Circuit` takes."""
+    radix = whole(radix, "the radix", 2, MAX_RADIX)
+    if getattr(inputs, "dtype", None) == "float64":  # a pandas Series of probabilities
+        inputs = as_mapping(inputs, "the inputs")
+    names = texts(list(inputs) if isinstance(inputs, Mapping) else inputs, "the inputs")
+    outputs = tuple(dict.fromkeys(texts(outputs, "the outputs")))
+    if not outputs:
+        raise ModelError("the circuit has no outputs")
+    if len(set(names)) < len(names):
+        raise ModelError("an input is named twice; remove one")
+    texts(list(gates := as_mapping(gates, "the gates")), "the gates' names")
+    if radices:
+        radix, radices = _largest_first(radix, radices, [*names, *gates])
+    chances = inputs if isinstance(inputs, Mapping) else {}
+    sources = {x: _source(x, chances.get(x), (radices or {}).get(x, radix)) for x in names}
+    parsed = {}
+    for signal, gate in gates.items():
+        try:
+            if signal in sources:
+                raise ModelError(f'"{signal}" is driven twice, as an input and by a gate')
+            parsed[signal] = parse_gate(gate)
+        except ModelError as error:
+            raise ModelError(error.message, *place(signal)) from None
+    return LogicNetwork(sources, parsed, outputs, radix, name, radices, naming, place)
+
+
+def _largest_first(
+    radix: int, radices: Mapping[str, int], signals: list[str]
+) -> tuple[int, dict[str, int]]:
+    """Return the largest number of values, and the numbers of the signals that have fewer."""
+    counts = dict.fromkeys(signals, radix)
+    for signal, count in as_mapping(radices, "the radices").items():
+        if signal not in counts:
+            raise unknown("signal", signal, counts)
+        counts[signal] = whole(count, f'the radix of "{signal}"', 2, MAX_RADIX)
+    largest = max(counts.values())
+    return largest, {signal: count for signal, count in counts.items() if count < largest}
+
+
+def _source(name: str, chances: Chances, radix: int) -> Component:
+    if radix == 2 and chances is not None and not isinstance(chances, Iterable):
+        return Component(name, reliability=probability(chances, f'the probability of "{name}"'))
+    given = [1 / radix] * radix if chances is None else chances
+    source = Component(name, in_order(given, f'the probabilities of "{name}"', range(radix)))
+    if source.probabilities is None or len(source.probabilities) != radix:
+        raise ModelError(f'the input "{name}" needs {radix} probabilities')
+    return source

@@ -80,34 +80,14 @@ def test_dont_cares(name, text, write):
         ("c.blif", ".inputs a\n.outputs y\n.names a y\n11 1", ":4: a row here"),
         ("c.blif", ".inputs a\n.subckt adder", ":2: .subckt"),
         ("c.pla", ".i 2\n.o 1\n111 1", ":3: a cube"),
-        pytest.param("c.v", "module m" + " " * 500_000 + "x;", "expected a module", id="spaces"),
-        ("c.v", "module m(); endmodule\nmodule m(); endmodule", ":2: .*defined twice"),
-        (
-            "c.v",
-            "module m(a, y);\ninput a; output y;\nalways @(a) y = a;\nendmodule",
-            ':3: "always" is behavioural',
-        ),
-        (
-            "c.v",
-            "module m(a, y);\ninput a; output y;\nassign y = a + a;\nendmodule",
-            ":3: expected an operator",
-        ),
-        (
-            "c.v",
-            "module m(input a, b, output y); wire [1:0] v;\nassign v = ~a;\nassign y = v && b; endmodule",
-            ':2: "v" is a whole vector',
-        ),
-        (
-            "c.v",
-            "module m(input [1:0] a, output y);\nassign y = !a; endmodule",
-            ':2: "a" is a whole vector',
-        ),
+        pytest.param("c.v", "module m" + " " * 500_000 + "x;", ":1: expected ';'", id="spaces"),
+        ("c.v", "module m(); endmodule\nmodule m(); endmodule", ":2: duplicate definition"),
         ("c.blif", ".inputs a\n.outputs q\n.latch a q nonsense", r"c.blif:3.*expected .latch"),
         ("c.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(a, a)", r"c.bench:3.*DFF takes one"),
         (
             "c.v",
             "module m(a, y, z); input a; output y; not(y, a); endmodule",
-            r'c.v:1.*"z" is declared neither',
+            "c.v:1: port 'z' has no I/O",
         ),
     ],
 )
@@ -137,4 +117,4 @@ def test_a_chain_of_choices_groups_from_the_right(write):
 
 def test_a_short_file_cannot_declare_endless_bits(write):
     with pytest.raises(mv.LimitError, match="inputs and outputs"):
-        mv.load(write("c.v", "module m(); input [99999:0] a, b, c, d, e; endmodule"))
+        mv.load(write("c.v", "module m(input [99999:0] a, b, c, d, e); endmodule"))

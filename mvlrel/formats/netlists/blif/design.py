@@ -1,0 +1,191 @@
+"""Flattening the models of a BLIF design into one circuit."""
+
+import re
+from collections import Counter
+from functools import cache
+from pathlib import Path
+
+from mvlrel.errors import ModelError, notify, too_many
+from mvlrel.formats.netlists.blif.models import Definition, Statement, read_models
+from mvlrel.formats.netlists.blif.tables import BINARY, binary_cover, domains_of, table_functions
+from mvlrel.formats.netlists.cells.library import Library
+from mvlrel.formats.netlists.covers import negated
+from mvlrel.formats.netlists.netlist import MAX_HIERARCHY, MAX_INSTANCES, Netlist, top_module
+from mvlrel.formats.netlists.unknowns import Unknown
+from mvlrel.formats.options import Options
+from mvlrel.formats.text import located
+from mvlrel.model.circuits.circuit import Circuit
+from mvlrel.model.circuits.gates import Term, as_logic, logic, substituted
+
+_LATCH_DETAILS = re.compile(r"((fe|re|ah|al|as) \S+)? ?[0-3]?")
+
+
+def read(path: Path, options: Options, *more: Path) -> Circuit:
+    """Return the circuit that the models in some BLIF or BLIF-MV files make."""
+    models: dict[str, Definition] = {}
+    for model in (model for file in (path, *more) for model in read_models(file)):
+        if models.setdefault(model.name, model) is not model:
+            raise ModelError(f'the model "{model.name}" is defined twice', *model.place)
+    used = {name for x in models.values() for one in x.each(".subckt") for name in one.words[:1]}
+    tops = [name for name, x in models.items() if name not in used and not x.each(".blackbox")]
+    top = models[top_module(tops, options.module, models)]
+    netlist, library = Netlist(path, options.dont_care), Library(options.liberty)
+    flattener = _Flattener(netlist, models, library)
+    flattener.check_size(top)
+    flattener.add_model(top, "")
+    if top.dont_cares:
+        dont_cares = Netlist(path)
+        statements = [*top.each(".mv"), *top.dont_cares]
+        _Flattener(dont_cares, {}, library).add_model(Definition("", top.place, statements), "")
+        _force(netlist, dont_cares, options.dont_care)
+    return netlist.circuit(top.name)
+
+
+class _Flattener:
+    """Adds a model to a netlist, with the path of its instance before each of its names."""
+
+    def __init__(self, netlist: Netlist, models: dict[str, Definition], library: Library) -> None:
+        self.netlist, self.models, self.library = netlist, models, library
+        self._dont_care = cache(netlist.dont_care)
+        self._sizes: dict[str, int] = {}
+        self._unnamed = Counter[str]()
+
+    def check_size(self, model: Definition, outer: tuple[str, ...] = ()) -> int:
+        """Return the number of instances in a model, and refuse a hierarchy that runs away."""
+        if model.name in outer:
+            raise ModelError(
+                f'the model "{model.name}" is recursive: it contains itself', *model.place
+            )
+        if len(outer) > MAX_HIERARCHY:
+            raise too_many("levels of instances", MAX_HIERARCHY, "flatten the design")
+        if model.name not in self._sizes:
+            inner = [name for one in model.each(".subckt") for name in one.words[:1]]
+            self._sizes[model.name] = 1 + sum(
+                self.check_size(self.models[name], (*outer, model.name))
+                for name in inner
+                if name in self.models
+            )
+        if self._sizes[model.name] > MAX_INSTANCES:
+            raise too_many("instances", MAX_INSTANCES, "analyse a part, with `module=`")
+        return self._sizes[model.name]
+
+    def add_model(self, model: Definition, prefix: str) -> None:
+        netlist, domains = self.netlist, domains_of(model)
+        netlist.radices |= {prefix + name: len(values) for name, values in domains.items()}
+        for statement in model.statements:
+            directive, place = statement.directive, statement.place
+            signals = [prefix + word for word in statement.words]
+            with located(*place):
+                if directive in (".inputs", ".outputs"):
+                    if not prefix:
+                        add = netlist.add_inputs if directive == ".inputs" else netlist.add_outputs
+                        add(signals, place)
+                elif statement.words == ["$undef"] and directive == ".names" and not statement.rows:
+                    netlist.add_gate(signals[0], Unknown("x of $undef", place), place)
+                elif (
+                    directive == ".names" and signals and domains.keys().isdisjoint(statement.words)
+                ):
+                    netlist.add_gate(signals[-1], binary_cover(signals[:-1], statement.rows), place)
+                elif directive in (".table", ".names") and signals:
+                    names = {
+                        x: prefix + x for x in re.split(r"\s|[-=]>", " ".join(statement.words))
+                    }
+                    for output, function in table_functions(statement, domains, self._dont_care):
+                        netlist.add_gate(prefix + output, substituted(function, names), place)
+                elif directive == ".latch" and len(signals) >= 2:
+                    if not _LATCH_DETAILS.fullmatch(" ".join(statement.words[2:])):
+                        raise ModelError(
+                            "expected .latch input output [type control] [initial value]"
+                        )
+                    netlist.add_flip_flop(signals[1], signals[0], place, signals[3:4])
+                elif directive in (".conn", ".barbuf", ".short") and len(signals) == 2:
+                    self._join(signals[1], signals[0], statement)
+                elif directive in (".subckt", ".gate", ".mlatch") and signals:
+                    self._add_instance(statement, prefix)
+                elif directive == ".search":
+                    if len({one.place[0] for one in self.models.values()}) == 1:
+                        raise ModelError(".search is not followed; name that file beside this one")
+                elif directive not in (".mv", ".reset", ".r"):
+                    raise ModelError(f"{directive} is incomplete or not supported")
+
+    def _add_instance(self, statement: Statement, prefix: str) -> None:
+        kind, *words = statement.words
+        pairs = [word.split("=", 1) for word in words if "=" in word]
+        connections = {pin: prefix + signal for pin, signal in pairs if signal}
+        # BLIF-MV names an instance before its ports, and .mlatch has its clock after them.
+        bare = (
+            [word for word in words if "=" not in word] if statement.directive != ".mlatch" else []
+        )
+        if len(bare) > 1 or not pairs or len({pin for pin, _ in pairs}) < len(pairs):
+            raise ModelError(
+                f"{statement.directive} needs a name, and then each port once, as port=signal"
+            )
+        if not (name := statement.name or "".join(bare)):
+            name = f"{kind}_{self._unnamed[prefix + kind]}"
+            self._unnamed[prefix + kind] += 1
+        model = self.models.get(kind)
+        if model and not (model.each(".blackbox") and self.library.find(kind)):
+            self._add_submodel(model, f"{prefix}{name}.", connections, statement)
+        else:
+            cell = self.library.cell(kind, statement.place)
+            cell.add_to(self.netlist, prefix + name, connections, statement.place)
+
+    def _add_submodel(
+        self, model: Definition, prefix: str, connections: dict[str, str], statement: Statement
+    ) -> None:
+        inputs, outputs = set(model.ports(".inputs")), set(model.ports(".outputs"))
+        if model.each(".blackbox"):
+            reason = f'the model "{model.name}" is a black box; give its logic, or its library with `liberty=`'
+            self.netlist.add_black_box((prefix + x for x in outputs), reason, statement.place)
+        else:
+            self.add_model(model, prefix)
+        for port, signal in connections.items():
+            if port in inputs:
+                self._join(prefix + port, signal, statement)
+            elif port in outputs:
+                self._join(signal, prefix + port, statement)
+            else:
+                raise ModelError(f'the model "{model.name}" has no port "{port}"')
+
+    def _join(self, alias: str, source: str, statement: Statement) -> None:
+        ours, theirs = (self.netlist.radices.get(x, len(BINARY)) for x in (alias, source))
+        if ours != theirs:
+            raise ModelError(
+                f'"{alias}" has {ours} values, but is joined to "{source}" with {theirs}'
+            )
+        self.netlist.add_wire(alias, source, statement.place)
+
+
+def _force(netlist: Netlist, dont_cares: Netlist, value: int | None) -> None:
+    """The logic already gives the don't-cares a value, which stands unless the user chose one."""
+    if not dont_cares.gates:
+        return
+    if value is None:
+        notify(
+            f"{netlist.path}: the logic is taken as written, and the don't-cares of .exdc are not used; `dont_care=0` or 1 forces them"
+        )
+        return
+    if netlist.radices:
+        raise ModelError("`dont_care=` cannot force the .exdc of a many-valued design")
+    driven = netlist.gates.keys() | netlist.wires.keys()
+    forced = [name for name in netlist.outputs if name in dont_cares.gates and name in driven]
+    # Logic that reads such an output goes on reading it as written.
+    written = {name: f"{name} (as written)" for name in forced}
+    free = {name: f"{name} (exdc)" for name in dont_cares.gates}
+    netlist.gates = {name: gate.renamed(written) for name, gate in netlist.gates.items()}
+    netlist.wires = {name: written.get(str(x), x) for name, x in netlist.wires.items()}
+    netlist.stored = {name: written.get(data, data) for name, data in netlist.stored.items()}
+    still_read = {*netlist.wires.values(), *netlist.stored.values()}
+    still_read.update(x for gate in netlist.gates.values() for x in gate.signals())
+    for name, gate in dont_cares.gates.items():
+        netlist.add_gate(free[name], gate.renamed(free), dont_cares.places[name])
+    for name in dict.fromkeys(forced):
+        function: Term = netlist.gates.get(name) or as_logic(netlist.wires.pop(name))
+        if written[name] in still_read:
+            netlist.add_gate(written[name], function, netlist.places[name])
+            function = written[name]
+        netlist.gates[name] = (
+            logic("or", [function, free[name]])
+            if value
+            else logic("and", [function, negated(free[name])])
+        )

@@ -1,0 +1,62 @@
+"""What a cell does, and how an instance of it enters a netlist."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from mvlrel.errors import ModelError, listed
+from mvlrel.formats.netlists.netlist import Netlist
+from mvlrel.formats.netlists.unknowns import Place, Unknown
+from mvlrel.model.circuits.gates import Term, as_logic, substituted
+
+# What an output reads in place of a pin while it is switched off.
+FLOATING = "(z)"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell, whose functions read its pins and what it stores.
+
+    Attributes
+    ----------
+    pins
+        Every pin, in the order that an instance without names follows.
+    outputs
+        The function of each output pin, or None where it is not known.
+    stored
+        The next value of each bit that the cell stores.
+    clocks
+        The pins that clock it, or that set or reset it asynchronously.
+    """
+
+    name: str
+    pins: Sequence[str]
+    outputs: Mapping[str, Term | None]
+    stored: Mapping[str, Term] = field(default_factory=dict)
+    clocks: Sequence[str] = ()
+
+    def add_to(
+        self, netlist: Netlist, instance: str, connections: Mapping[str, Term], place: Place
+    ) -> None:
+        """Add an instance. Each output is one gate, named by the signal that it drives."""
+        for pin in connections:
+            if pin not in self.pins:
+                raise ModelError(
+                    f'the cell "{self.name}" has no pin "{pin}", only {listed(self.pins)}', *place
+                )
+        names: dict[str, Term] = {pin: f"{instance}.{pin}" for pin in (*self.pins, *self.stored)}
+        names |= {**connections, FLOATING: Unknown("z", place)}
+        outputs = {pin: function for pin, function in self.outputs.items() if pin in connections}
+        for state in self.stored:
+            # What a flip-flop holds takes the name of the signal that shows it.
+            if shown := next((pin for pin, function in outputs.items() if function == state), None):
+                names[state] = connections[shown]
+                del outputs[shown]
+        clocks = [x for pin in self.clocks for x in as_logic(names[pin]).signals()]
+        for state, data in self.stored.items():
+            netlist.add_flip_flop(str(names[state]), substituted(data, names), place, clocks)
+        for pin, function in outputs.items():
+            if function is None:
+                reason = f'the library gives the pin {pin} of the cell "{self.name}" no function that can be read'
+                netlist.add_black_box([str(names[pin])], reason, place)
+            else:
+                netlist.add_gate(str(names[pin]), substituted(function, names), place)
