@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mvlrel.model.component import Component, with_source
+from mvlrel.model.component import Component, exact_values, with_source
+from mvlrel.model.structure.combinators import by_state
+from mvlrel.model.structure.expression import operand
 from mvlrel.problem.problem import Problem
 from mvlrel.problem.restriction import restricted
 
@@ -41,3 +43,18 @@ def forced(problem: Problem, states: Mapping[str, int]) -> Problem:
 
 def _certain(component: Component, state: int) -> Component:
     return with_source(component, tuple(float(s == state) for s in range(len(component.values))))
+
+
+def with_switches(problem: Problem) -> tuple[Problem, dict[str, Component]]:
+    """Return a problem in which any component can be forced by a row alone, and its switches.
+
+    Each dependent component gets a switch, which is a new last variable. In state 0 it leaves the
+    component to its causes, and in state s + 1 it forces the state s.
+    """
+    switches, definitions = {}, {}
+    for name, definition in problem.definitions.items():
+        values = exact_values(problem.components[problem.layout.index(name)])
+        switches[name] = Component(f"{name} (forced or not)", [1, *[0] * len(values)])
+        definitions[name] = by_state(switches[name], [definition, *map(operand, values)])
+    variables = (*problem.variables, *switches.values())
+    return replace(problem, variables=variables, definitions=definitions), switches

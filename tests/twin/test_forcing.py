@@ -34,3 +34,38 @@ def test_forcing(case, every_dependent):
     i = case.names.index("b")
     given = [row["availability"] for row in mv.conditionals(system) if row["component"] == "b"]
     assert given == close([twin.r({i: [s]}) for s in range(3)])
+
+
+@cases_where(lambda case: case.is_dependent and case.seed < 2 and not case.restriction)
+def test_importance_by_forcing(case):
+    twin, table = case.twin, mv.importance(case.system, "all", forced=True)
+    works = twin.r()
+    for i, row in enumerate(table):
+        if row["component"] not in [*dependent_names(case), "d"]:
+            continue
+        states = range(twin.sizes[i])
+        given = [forced_twin(case, {row["component"]: state}).r() for state in states]
+        chances = [twin.chance({i: [state]}) for state in states]
+        low = given[0]
+        high = sum(p * r for p, r in zip(chances[1:], given[1:], strict=True)) / sum(chances[1:])
+        expected = {
+            "birnbaum": high - low,
+            "risk_achievement_worth": (1 - low) / (1 - works),
+            "risk_reduction_worth": (1 - works) / (1 - high),
+            "risk_fussell_vesely": (high - works) / (1 - works),
+            "reliability_fussell_vesely": (works - low) / works,
+            "sad": sum(abs(r - works) for r in given) / (len(given) - 1),
+            "mad": sum(p * abs(r - works) for p, r in zip(chances, given, strict=True)),
+            "diagnostic": chances[0] * (1 - twin.r({i: [0]})) / (1 - works),
+        }
+        for name, value in expected.items():
+            assert row[name] == close(value), (row["component"], name)
+
+
+@cases_where(lambda case: case.kind == "tables" and case.seed == 0 and not case.restriction)
+def test_importance_by_forcing_under_a_profile(case):
+    levels = [case.twin.levels[1], case.demand]
+    table = mv.importance(case.system, "sad", demand=mv.DemandProfile(levels), forced=True)
+    twins = [forced_twin(case, {"f": state}) for state in range(3)]
+    shifts = [abs(twin.r({}, d) - case.twin.r({}, d)) for twin in twins for d in levels]
+    assert table["sad"][case.names.index("f")] == close(sum(shifts) / 2 / 2)

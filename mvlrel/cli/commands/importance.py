@@ -27,19 +27,25 @@ def conditionals(request: Request) -> Table:
     o.option("--measure", "NAMES", "the measures, or all (default: birnbaum, and for a fault tree the risk measures too)"),
     o.THRESHOLD,
     o.option("--ranks", None, "follow each measure with its rank"),
+    o.option("--forced", None, "set each component by intervention, in place of observing it"),
     o.option("--by-tag", None, "measure tagged groups, such as all human actions"),
     plot="plot_importance",
 )  # fmt: skip
 def importance(request: Request) -> Table:
     if request.by_tag:
         request.refuse(
-            ("measure", "ranks"), "does not apply with --by-tag, which has its own measures"
+            ("measure", "ranks", "forced"),
+            "does not apply with --by-tag, which has its own measures",
         )
         return mv.group_importance(request.source.system, thresholds=dict(request.threshold))
     is_tree = study_of(request.source.system).problem.top_event is not None
     measures = request.measure or (_RISK_MEASURES if is_tree else ["birnbaum"])
     table = mv.importance(
-        request.source.system, measures, thresholds=dict(request.threshold), ranks=request.ranks
+        request.source.system,
+        measures,
+        thresholds=dict(request.threshold),
+        ranks=request.ranks,
+        forced=request.forced,
     )
     return table.sort(list(table.columns)[1])
 

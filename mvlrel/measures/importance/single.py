@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from mvlrel.exact import Floats
 from mvlrel.measures.importance.catalogue import MEASURES, all_measures
 from mvlrel.measures.importance.dependent import conditionals_for
+from mvlrel.measures.importance.forced import FORCED, ForcedConditionals
 from mvlrel.measures.importance.sides import Thresholds, threshold_states
 from mvlrel.measures.notes import label_column, result
 from mvlrel.measures.selection import measures_named
@@ -15,6 +16,8 @@ from mvlrel.model.demand import DemandLike
 from mvlrel.system.system import System, study_of
 from mvlrel.table import Table
 from mvlrel.table.table import Cells
+
+_FORCING = "Each component is forced into its states, which says nothing of its causes."
 
 
 def importance(
@@ -24,6 +27,7 @@ def importance(
     demand: DemandLike = None,
     thresholds: Thresholds = None,
     ranks: bool = False,
+    forced: bool = False,
 ) -> Table:
     """Return importance measures of each component.
 
@@ -43,6 +47,10 @@ def importance(
         For some components, the value or state from which they count as high.
     ranks
         Whether each measure is followed by its rank, which equal values share.
+    forced
+        Whether each component is set to its states by intervention, as `force` does, and not
+        observed in them. Worths are then against the unforced system. This matters only where
+        components depend on one another.
 
     Returns
     -------
@@ -63,14 +71,18 @@ def importance(
     study = study_of(system)
     problem, analysis = study.problem, study.analysis(demand)
     states = threshold_states(problem.layout, thresholds)
-    given, reported = conditionals_for(analysis, study.probabilities.rows, states), problem.reported
+    forced = forced and not problem.is_independent
+    kind = ForcedConditionals if forced else conditionals_for
+    given, reported = kind(analysis, study.probabilities.rows, states), problem.reported
     columns: dict[str, Cells] = {"component": problem.layout.names[reported]}
     for name in measures_named(measures, MEASURES, all_measures(analysis.outcome)):
-        values = MEASURES[name].compute(given)[0, reported] if len(reported) else np.empty(0)
+        compute = FORCED.get(name, MEASURES[name].compute) if forced else MEASURES[name].compute
+        values = compute(given)[0, reported] if len(reported) else np.empty(0)
         columns[name] = values
         if ranks and values.dtype == float:
             columns[f"{name}_rank"] = rank(values)
-    return result(study, columns | label_column(problem), conditions=True)
+    notes = [_FORCING] if forced else []
+    return result(study, columns | label_column(problem), notes=notes, conditions=not forced)
 
 
 def rank(values: Floats) -> NDArray[np.int64 | np.object_]:

@@ -1,0 +1,1 @@
+"""The sections of a model file that hold upgrades and observed cases."""

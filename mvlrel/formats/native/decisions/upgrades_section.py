@@ -1,0 +1,79 @@
+"""The upgrades in a model file: an entry for each, or a table's file."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from mvlrel.errors import ModelError
+from mvlrel.formats.native.document import Section
+from mvlrel.formats.native.scope import Scope
+from mvlrel.model.component import SOURCES, Component, Conditional, law_of
+from mvlrel.model.decisions.upgrade import Upgrade, fitted, replacement
+from mvlrel.model.laws.formula import require_parameters
+from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.spar_h import spar_h
+from mvlrel.model.model import Model, origin_of
+from mvlrel.units import Quantity
+
+if TYPE_CHECKING:
+    from mvlrel.formats.native.structure_text import StructureText
+
+_KEYS = ("component", "cost", "copies", *SOURCES, "probability", "spar_h", "given")
+
+
+def read(file: Section, scope: Scope) -> dict[str, object]:
+    """Return the model's upgrades."""
+    given, components = file.data["upgrades"], {part.name: part for part in scope.components}
+    # An upgrade may be called "file", but it is then a table, not text.
+    if isinstance(given.get("file") if isinstance(given, dict) else given, str):
+        from mvlrel.formats.tables import table_named
+        from mvlrel.formats.tables.decisions.upgrades import read_upgrades
+
+        with file.at("upgrades"):
+            source = table_named(given, file.path.parent)
+            return {"upgrades": read_upgrades(source, components, scope.options.normalize)}
+    section = file.section("upgrades")
+    return {
+        "upgrades": tuple(
+            _upgrade(name, section.section(name), components, scope) for name in section.data
+        )
+    }
+
+
+def _upgrade(
+    name: str, entry: Section, components: Mapping[str, Component], scope: Scope
+) -> Upgrade:
+    entry.allow(_KEYS)
+    fields = {**entry.data, "component": entry.get("component", str)}
+    with entry.at():
+        if "cost" not in fields:
+            raise ModelError(f'"{name}" has no cost; give it one')
+        if len(fields.keys() & {"probability", "spar_h", "unavailability"}) > 1:
+            raise ModelError(f'"{name}" gives its probability of failure twice; keep one')
+        if "probability" in fields:
+            fields["unavailability"] = fields.pop("probability")
+        if "spar_h" in fields:
+            if "task" not in entry.get("spar_h", dict):
+                raise ModelError('spar_h is a table such as { task = "action", stress = "high" }')
+            fields["unavailability"] = spar_h(**fields.pop("spar_h"))
+        parents = fields.pop("given", None)
+        upgrade = fitted(Upgrade(name, **fields), components, scope.options.normalize)
+        old = components[upgrade.component]
+        law = law_of(replacement(upgrade, old) if upgrade.source else old)
+        if parents is not None and not (isinstance(law, Conditional) and parents == [*law.parents]):
+            raise ModelError(f'"{name}" cannot change what "{old.name}" is given; leave that out')
+        if isinstance(law, Law):
+            for formula in law.formulas():
+                require_parameters(formula, scope.parameters)
+            law.check_dimensions(scope.dimensions)
+    return upgrade
+
+
+def write(model: Model, texts: "StructureText") -> dict[str, object]:
+    """Return the key for the model's upgrades. A table that they came from is written out."""
+    return {"upgrades": {own.name: _fields(own) for own in origin_of(model).upgrades}}
+
+
+def _fields(upgrade: Upgrade) -> dict[str, object]:
+    source = {k: str(v) if isinstance(v, Quantity) else v for k, v in upgrade.source.items()}
+    copies = {"copies": upgrade.copies} if upgrade.copies > 1 else {}
+    return {"component": upgrade.component, "cost": upgrade.cost, **source, **copies}

@@ -1,0 +1,1 @@
+"""Tables of upgrades and of observed cases."""
