@@ -26,6 +26,8 @@ from .measures.logic.cuts import cuts as cuts
 from .measures.logic.cuts import paths as paths
 from .measures.logic.derivatives import derivative as derivative
 from .measures.logic.dri import dri as dri
+from .measures.logic.gates import gate_probabilities as gate_probabilities
+from .measures.logic.signature import signature as signature
 from .measures.outcomes.listing import outcomes as outcomes
 from .measures.overview import analyze as analyze
 from .measures.performance.availability import availability as availability
@@ -36,8 +38,10 @@ from .measures.performance.distribution import expected_performance as expected_
 from .measures.performance.restriction import restrict as restrict
 from .measures.performance.ufunction import UFunction as UFunction
 from .measures.performance.ufunction import u_function as u_function
+from .measures.time.average import mean_unavailability as mean_unavailability
 from .measures.time.curves import curve as curve
 from .measures.time.failure_time import mean_time_to_failure as mean_time_to_failure
+from .measures.time.frequency import failure_frequency as failure_frequency
 from .measures.time.rates import availability_importance as availability_importance
 from .measures.time.rates import state_probabilities as state_probabilities
 from .measures.uncertainty.bounds import diagram_bounds as diagram_bounds

@@ -137,6 +137,17 @@ class Program:
         number = _ARITHMETIC[op](self.numbers[a], self.numbers[b])
         return self.label(number), float(number)
 
+    def truncated_cuts(
+        self, root: Wire, costs: Sequence[int], max_cost: int, max_order: int
+    ) -> _native.Frozen | None:
+        """The root's minimal cut sets within two limits, or None unless all is two-valued logic."""
+        try:
+            return _native.truncated_cuts(
+                self.sizes, self._code, root, costs, max_cost, max_order, memory()
+            )
+        except ValueError:
+            return None
+
     def bound_probability(self, root: Wire, row: Floats) -> list[float]:
         """The probabilities that the root is surely false, surely true, and left undecided."""
         try:

@@ -118,6 +118,19 @@ def step_changes(diagram: Frozen, row: Annotated[NDArray[numpy.float64], dict(or
     Fills out[root, state] with the probability that a step up into the state changes the root.
     """
 
+def truncated_cuts(arities: Sequence[int], code: Sequence[int], root: int, costs: Sequence[int], max_cost: int, max_order: int, memory: int) -> Frozen:
+    """
+    The minimal cut sets of a gate program within two limits, as a zero-suppressed diagram.
+    """
+
+def prime_implicants(diagram: Frozen, target: int, memory: int) -> Frozen:
+    """
+    The prime implicants of ending in `target`, as a zero-suppressed diagram of three states.
+    """
+
+def union_of_cuts_with(cuts: Frozen, variable: int, memory: int) -> Frozen:
+    """The diagram that is 1 where some cut with this variable has occurred."""
+
 def count(diagram: Frozen, weights: Sequence[int], memory: int) -> int:
     """The sum of the terminals' weights over all assignments."""
 

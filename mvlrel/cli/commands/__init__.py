@@ -32,6 +32,7 @@ FAMILIES: dict[str, list[Command]] = {
         logic.derivative,
         logic.dri,
         logic.coherence,
+        logic.signature,
         circuits.circuit,
     ],
     "What happens over time?": [

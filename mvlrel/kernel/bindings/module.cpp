@@ -16,6 +16,7 @@ static void bind_families(nanobind::module_& module) {
   BIND(networks);
   BIND(sweeps);
   BIND(logic);
+  BIND(sets);
   BIND(counts);
   BIND(chains);
   BIND(decomposition);

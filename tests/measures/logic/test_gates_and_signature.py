@@ -42,7 +42,9 @@ def test_gates_on_the_command_line(run, write):
     assert [row["probability"] for row in found["rows"]] == close([0.145, 0.24])
     assert found["summary"]["top_probability"] == close(0.069)
     assert "only a fault tree" in run("analyze", EXAMPLES / "cooling.toml", "--gates").err
-    assert "--gates does not" in run("analyze", write("feeds.toml", text), "--gates", "--bounds").err
+    assert (
+        "--gates does not" in run("analyze", write("feeds.toml", text), "--gates", "--bounds").err
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))
