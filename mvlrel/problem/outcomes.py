@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from mvlrel.errors import ModelError, listed
 from mvlrel.model.events.event_tree import EventSequence, EventTree
-from mvlrel.model.events.outcomes import Outcomes
-from mvlrel.model.structure.combinators import block, parallel
+from mvlrel.model.events.outcomes import Outcomes, named_block
+from mvlrel.model.structure.combinators import parallel
 from mvlrel.model.structure.expression import Expression, operand
 from mvlrel.problem.problem import Problem
 
@@ -41,7 +41,7 @@ def with_outcomes(problem: Problem, stated: Outcomes) -> Problem:
             raise _unknown("initiator", stated.initiator, [t.name for t in stated.event_trees])
     outcomes = [*problem.outcomes, *(one for tree in trees for one in outcomes_of(tree))]
     if stated.initiator is None:
-        outcomes += [NamedOutcome(k, _named(k, event)) for k, event in stated.events.items()]
+        outcomes += [NamedOutcome(k, named_block(k, event)) for k, event in stated.events.items()]
     problem = replace(problem, outcomes=tuple(outcomes), event_trees=trees)
     if stated.outcome is not None:
         return with_failure(problem, _find(problem, stated.outcome))
@@ -66,7 +66,7 @@ def named_outcomes(problem: Problem) -> Sequence[NamedOutcome]:
     if problem.outcomes or (top := problem.top_event) is None:
         return problem.outcomes
     name = top.data.name if top.op == "block" else "top"
-    return [NamedOutcome(name, _named(name, top))]
+    return [NamedOutcome(name, named_block(name, top))]
 
 
 def outcomes_of(tree: EventTree) -> Iterator[NamedOutcome]:
@@ -93,11 +93,9 @@ def paths_by_name(tree: EventTree) -> dict[str, list[EventSequence]]:
 
 
 def _any(name: str, events: Sequence[Expression]) -> Expression:
-    return _named(name, parallel(events) if len(events) > 1 else [*events, operand(0)][0])
-
-
-def _named(name: str, event: Expression) -> Expression:
-    return event if event.op == "block" and event.data.name == name else block(name, event)
+    if len(events) == 1:
+        return named_block(name, events[0])
+    return named_block(name, parallel(events) if events else operand(0))
 
 
 def _find(problem: Problem, name: str) -> NamedOutcome:

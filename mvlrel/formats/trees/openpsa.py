@@ -1,6 +1,7 @@
-"""Fault trees in the Open-PSA Model Exchange Format."""
+"""Fault trees and event trees in the Open-PSA Model Exchange Format."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from mvlrel.errors import ModelError, listed, notify, unknown
 from mvlrel.formats.options import Options
@@ -13,33 +14,90 @@ from mvlrel.model.component import Component, found_at
 from mvlrel.model.dependence import CommonCause
 from mvlrel.model.fault_tree import fault_tree
 from mvlrel.model.laws.formula import Formula
-from mvlrel.model.model import Model
+from mvlrel.model.model import Model, origin_of, with_origin
 from mvlrel.model.structure.expression import Expression
 
 MISSION_TIME = 8760
 
 
 def read(path: Path, options: Options, *more: Path) -> Model:
-    """Return the fault tree below the top gate that these files define together."""
+    """Return the model that these files define together.
+
+    Its failure is the top gate that is chosen, or the only one. Unless one is chosen, its outcomes
+    are the sequences of the event trees, or else the top gates.
+    """
     definitions = Definitions([read_xml(one) for one in (path, *more)])
-    logic, numbers = Logic(definitions.events), Numbers(definitions.parameters)
-    top = _top(definitions, logic, options.top)
-    names = logic.below([top])
-    events, groups = basic_events(definitions, names, numbers)
-    top_event = logic.expressions(names, events)[top]
-    parameters, time = numbers.parameters(), options.time
-    if time is None and numbers.uses_time():
-        notify(f"no `time=` was given, so the mission time is {MISSION_TIME:,} hours")
-        time = MISSION_TIME
-    return fault_tree(
-        top_event,
-        events.values(),
-        name=path.stem,
-        parameters=parameters,
-        time=time,
-        time_unit="hours",
-        dependencies=groups,
-    )
+    logic = Logic(definitions.events)
+    tops = _tops(definitions, logic, options.top)
+    trees = listed((one["name"] for one in definitions.event_trees), 20)
+    reader = _Reader(definitions, logic, path.stem, options.time)
+    if options.top is not None or (len(tops) == 1 and not trees):
+        if trees:
+            notify(f"event trees are left aside, and only the fault trees are read: {trees}")
+        return reader.fault_tree(tops[0])
+    try:
+        model = reader.with_outcomes(tops)
+    except ModelError as error:
+        if len(tops) > 1:
+            error.message += f"; or, as it has {len(tops)} top gates, choose one with `top=`: {listed(tops, 100)}"
+        if len(tops) != 1:
+            raise
+        from mvlrel.model.events.outcomes import Outcomes
+
+        model = reader.fault_tree(tops[0])
+        notify(f"event trees are left aside ({trees}), since they cannot be read: {error}")
+        return with_origin(model, origin_of(model)._replace(outcomes=Outcomes(unreadable=error)))
+    if len(tops) == 1:
+        notify(
+            f'the failure is the top gate "{tops[0]}", and only `outcomes` and `outcome=` use the '
+            f"event trees: {trees}"
+        )
+    return model
+
+
+class _Reader(NamedTuple):
+    definitions: Definitions
+    logic: Logic
+    name: str
+    time: float | None
+
+    def fault_tree(self, top: str) -> Model:
+        numbers, names = Numbers(self.definitions.parameters), self.logic.below([top])
+        events, groups = basic_events(self.definitions, names, numbers)
+        top_event = self.logic.expressions(names, events)[top]
+        return fault_tree(top_event, events.values(), dependencies=groups, **self._details(numbers))
+
+    def with_outcomes(self, tops: list[str]) -> Model:
+        from mvlrel.formats.trees.openpsa_sequences import EventTrees
+        from mvlrel.model.events.outcomes import Outcomes, model_with
+
+        numbers, has_top = Numbers(self.definitions.parameters), len(tops) == 1
+        layer = EventTrees(
+            self.definitions, self.logic, MISSION_TIME if self.time is None else self.time
+        )
+        gates = [] if layer.has_paths else tops
+        if not layer.has_paths and not tops:
+            raise ModelError("it defines no gate; pass the file with the fault tree as well")
+        names = self.logic.below([*layer.uses, *(tops if has_top else gates)])
+        events, groups = basic_events(self.definitions, names, numbers)
+        nodes = self.logic.expressions(names, events)
+        outcomes = Outcomes(
+            layer.read(nodes, numbers),
+            events={name: nodes[name] for name in gates},
+            has_top=has_top,
+            top_gates=tuple(tops),
+        )
+        top = nodes[tops[0]] if has_top else None
+        return model_with(
+            outcomes, events.values(), top, dependencies=groups, **self._details(numbers)
+        )
+
+    def _details(self, numbers: Numbers) -> dict[str, object]:
+        parameters, time = numbers.parameters(), self.time
+        if time is None and numbers.uses_time():
+            notify(f"no `time=` was given, so the mission time is {MISSION_TIME:,} hours")
+            time = MISSION_TIME
+        return {"name": self.name, "parameters": parameters, "time": time, "time_unit": "hours"}
 
 
 def basic_events(
@@ -76,16 +134,10 @@ def _event(definition: Definition, probability: float | Formula) -> Expression:
     return ~found_at(component, element.file, element.line)
 
 
-def _top(definitions: Definitions, logic: Logic, chosen: str | None) -> str:
+def _tops(definitions: Definitions, logic: Logic, chosen: str | None) -> list[str]:
     if chosen is not None:
         if not (top := definitions.events.get(chosen)):
             raise unknown("gate", chosen, logic.uses)
-        return top.name
-    tops = logic.top_gates() or list(definitions.events.by_name)
-    if not logic.uses and len(tops) != 1:
-        raise ModelError("it defines no gate; pass the file with the fault tree as well")
-    if len(tops) > 1:
-        raise ModelError(
-            f"it has {len(tops)} top gates; choose one with `top=`: {listed(tops, 100)}"
-        )
-    return tops[0]
+        return [top.name]
+    events = list(definitions.events.by_name)
+    return logic.top_gates() or (events if len(events) == 1 else [])

@@ -104,7 +104,7 @@ class Gates:
     def same_as(self, arg: Reference, name: str = "", label: str = "") -> Reference:
         """Add a gate that only passes its argument on."""
         gate = self._define("define-gate", name, label)
-        _add_argument(gate, arg)
+        add_argument(gate, arg)
         return Reference("gate", gate.attrib["name"], arg.meaning)
 
     def xor(self, args: Sequence[Reference], name: str = "", label: str = "") -> Reference:
@@ -134,9 +134,9 @@ class Gates:
         repeated = [arg for arg in args if counts[abs(arg.meaning)] > 1]
         return self.same_as(self._weighted_vote(needed, single, repeated), name, label)
 
-    def drop_unused(self, top: Reference) -> None:
+    def drop_unused(self, tops: Iterable[Reference]) -> None:
         """Remove the gates that a rewritten vote left out, which would pass for top gates."""
-        used, kept = {top.name}, []
+        used, kept = {top.name for top in tops}, []
         for element in reversed(self._tree):
             if element.get("name") in used:
                 kept.append(element)
@@ -186,7 +186,7 @@ class Gates:
         gate = self._define("define-gate", name, label)
         formula = SubElement(gate, connective, {"min": str(needed)} if needed else {})
         for arg in by_name.values():
-            _add_argument(formula, arg)
+            add_argument(formula, arg)
         key = connective, needed, frozenset(arg.meaning for arg in args)
         return Reference("gate", gate.attrib["name"], self._meaning(key))
 
@@ -198,5 +198,6 @@ class Gates:
         return define(self._tree, tag, identifier, label or name * (identifier != name))
 
 
-def _add_argument(parent: Element, arg: Reference) -> None:
+def add_argument(parent: Element, arg: Reference) -> None:
+    """Add a reference to a formula."""
     SubElement(SubElement(parent, "not") if arg.negated else parent, arg.tag, name=arg.name)

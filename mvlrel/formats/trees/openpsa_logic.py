@@ -1,5 +1,6 @@
 """Open-PSA's logical layer: gates, their formulas and house events, as expressions."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from mvlrel.errors import ModelError
@@ -88,25 +89,36 @@ class Logic:
         return names
 
     def expressions(
-        self,
-        names: set[str],
-        basic_events: Mapping[str, Expression],
-        house_events: Mapping[str, bool] = {},
+        self, names: set[str], basic_events: Mapping[str, Expression]
     ) -> dict[str, Expression]:
-        """Return an expression for each of the names that `below` gave.
-
-        `house_events` are settings that replace those in the file.
-        """
+        """Return an expression for each of the names that `below` gave."""
         nodes = dict(basic_events)
         for name, event in self._events.by_name.items():
             if event.kind == "house-event" and name in names:
-                is_on = house_events.get(name, bool(event.body and truth(event.content())))
-                nodes[name] = combinators.block(name, int(is_on), event.label)
+                nodes[name] = self._named(name, truth(event.content()) if event.body else 0)
         for name in self._order:
             if name in names:
-                inner = self.expression(self._formulas[name], nodes, name)
-                nodes[name] = combinators.block(name, inner, self._events.by_name[name].label)
+                nodes[name] = self._named(name, self.expression(self._formulas[name], nodes, name))
         return nodes
+
+    def with_house_events(
+        self, nodes: Mapping[str, Expression], settings: Mapping[str, bool]
+    ) -> Mapping[str, Expression]:
+        """Return `expressions` under these settings. Gates that they do not reach stay shared."""
+        changed = {
+            name: self._named(name, int(is_on))
+            for name, is_on in settings.items()
+            if name in nodes and nodes[name].args[0].data != is_on
+        }
+        current = ChainMap(changed, dict(nodes))
+        for name in self._order if changed else ():
+            if name in nodes and not changed.keys().isdisjoint(self.uses[name]):
+                inner = self.expression(self._formulas[name], current, name)
+                changed[name] = self._named(name, inner)
+        return current
+
+    def _named(self, name: str, inner: Expression | int) -> Expression:
+        return combinators.block(name, inner, self._events.by_name[name].label)
 
     def expression(
         self, formula: Element, nodes: Mapping[str, Expression], owner: str

@@ -110,8 +110,8 @@ class Numbers:
             )
         if self._frequencies:
             notify(
-                "where one of these rates is a basic event's whole probability, its number was "
-                f"taken as written: {listed(self._frequencies)}"
+                "where one of these rates is a basic event's whole probability or an initiating "
+                f"event's frequency, its number was taken as written: {listed(self._frequencies)}"
             )
         return table
 

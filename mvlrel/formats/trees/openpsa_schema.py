@@ -17,6 +17,10 @@ _ALLOWED: dict[str, frozenset[str]] = {
     "attribute": _NAMED | {"value", "type"},
     "atleast": frozenset({"min"}),
     "cardinality": frozenset({"min", "max"}),
+    **dict.fromkeys(("sequence", "branch", "rule", "event-tree"), _NAMED),
+    "set-house-event": _NAMED | {"direction"},
+    "fork": frozenset({"functional-event"}),
+    "path": frozenset({"state"}),
     "factor": frozenset({"level"}),
 }
 

@@ -15,15 +15,14 @@ _EVENTS = {
 _DESCRIPTIONS = ("label", "attributes")
 # The attribute of a fault tree in which the writer lists its basic events, in their order.
 ORDER_ATTRIBUTE = "event-order"
-# These belong to event trees, and change no fault tree's probability.
-_LEFT_ASIDE = (
-    "define-event-tree",
-    "define-initiating-event",
-    "define-initiating-event-group",
-    "define-rule",
-    "define-consequence",
-    "define-consequence-group",
-)
+_EVENT_TREES = ("define-event-tree", "define-initiating-event", "define-rule")
+# These only gather initiating events or sequences, and change no probability.
+_LEFT_ASIDE = ("define-initiating-event-group", "define-consequence", "define-consequence-group")
+
+
+def body_of(element: Element) -> list[Element]:
+    """Return what an element holds besides its label and attributes."""
+    return [child for child in element.children if child.tag not in _DESCRIPTIONS]
 
 
 class Scope(NamedTuple):
@@ -50,7 +49,7 @@ class Definition(NamedTuple):
     @property
     def body(self) -> list[Element]:
         """What it holds besides its label and attributes."""
-        return [child for child in self.element.children if child.tag not in _DESCRIPTIONS]
+        return body_of(self.element)
 
     @property
     def label(self) -> str:
@@ -63,7 +62,7 @@ class Definition(NamedTuple):
     def content(self, part: Element | None = None) -> Element:
         """Return the one formula or value that it holds, or that this part of it holds."""
         holder = self.element if part is None else part
-        body = [child for child in holder.children if child.tag not in _DESCRIPTIONS]
+        body = body_of(holder)
         if len(body) != 1:
             what = "formula" if self.kind == "gate" else "value"
             raise holder.error(f'"{self.name}" must have one {what}, not {len(body)}')
@@ -148,6 +147,8 @@ class Definitions:
         The two kinds of name. The events are the gates, the basic events and the house events.
     groups
         The common-cause groups.
+    event_trees
+        The elements that define event trees, initiating events and rules.
     event_order
         The basic events' names in the order that a file asks for, if one does.
     """
@@ -155,6 +156,7 @@ class Definitions:
     def __init__(self, roots: Sequence[Element]) -> None:
         self.events, self.parameters = Namespace("event or gate"), Namespace("parameter")
         self.groups: list[Group] = []
+        self.event_trees: list[Element] = []
         self.event_order: list[str] = []
         self._aside: dict[str, None] = {}
         self._foreign: dict[str, None] = {}
@@ -164,12 +166,9 @@ class Definitions:
                     f"this is not an Open-PSA file: its root is <{root.tag}>, not <opsa-mef>"
                 )
             self._note_foreign(root)
-            self._collect(root, Scope(tags=_values(root, "tag")))
+            self._collect(root, Scope(tags=attribute_values(root, "tag")))
         if self._aside:
-            notify(
-                "event trees are left aside, and only the fault trees are read: "
-                + listed(self._aside, 20)
-            )
+            notify(f"groups and consequences are left aside: {listed(self._aside, 20)}")
         if self._foreign:
             notify(
                 f"attributes that Open-PSA does not have were passed over: {listed(self._foreign)}"
@@ -178,6 +177,9 @@ class Definitions:
     def _collect(self, container: Element, outer: Scope) -> None:
         for element in container.children:
             tag, scope = element.tag, _inherited(element, outer)
+            if tag in _EVENT_TREES:
+                self.event_trees.append(element)
+                continue
             if tag in _LEFT_ASIDE:
                 self._aside[element["name"]] = None
                 continue
@@ -187,7 +189,7 @@ class Definitions:
             elif tag == "define-parameter":
                 self.parameters.add(element, "parameter", scope)
             elif tag in ("define-fault-tree", "define-component"):
-                self.event_order += " ".join(_values(element, ORDER_ATTRIBUTE)).split()
+                self.event_order += " ".join(attribute_values(element, ORDER_ATTRIBUTE)).split()
                 self._collect(element, scope._replace(path=_joined(outer.path, element["name"])))
             elif tag == "model-data":
                 self._collect(element, Scope(tags=scope.tags))
@@ -217,7 +219,7 @@ def _joined(path: str, name: str) -> str:
 
 def _inherited(element: Element, outer: Scope) -> Scope:
     """The container's scope, with the element's own role and tags where it has them."""
-    role, tags = element.attributes.get("role"), _values(element, "tag")
+    role, tags = element.attributes.get("role"), attribute_values(element, "tag")
     if role is None and not tags:
         return outer
     if role not in (None, "public", "private"):
@@ -226,8 +228,8 @@ def _inherited(element: Element, outer: Scope) -> Scope:
     return Scope(outer.path, is_private, tags or outer.tags)
 
 
-def _values(element: Element, name: str) -> tuple[str, ...]:
-    """The values of the element's <attribute> entries with this name."""
+def attribute_values(element: Element, name: str) -> tuple[str, ...]:
+    """Return the values of the element's <attribute> entries with this name."""
     values: tuple[str, ...] = ()
     for child in element.children:
         if child.tag == "attributes":

@@ -1,4 +1,4 @@
-"""Writes a two-state model as an Open-PSA fault tree."""
+"""Writes a two-state model as Open-PSA fault trees and event trees."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -9,9 +9,12 @@ from mvlrel.formats.trees.openpsa_causes import CAUSE_MODELS
 from mvlrel.formats.trees.openpsa_gates import Gates, Identifiers, Reference, define, printable
 from mvlrel.formats.trees.openpsa_numbers import TAGS
 from mvlrel.formats.trees.openpsa_scopes import ORDER_ATTRIBUTE
+from mvlrel.formats.trees.openpsa_tree_writer import add_event_trees
 from mvlrel.formats.trees.openpsa_units import scaled
 from mvlrel.model.component import Component, exact_values, law_of
 from mvlrel.model.dependence import CommonCause
+from mvlrel.model.events.branches import terms_of
+from mvlrel.model.events.outcomes import Outcomes, named_block
 from mvlrel.model.laws.formula import Formula, call, formula
 from mvlrel.model.laws.law import Law
 from mvlrel.model.laws.time_units import PURE, RATE, TIME, without_units
@@ -101,10 +104,32 @@ def _add_attributes(element: Element, entries: Sequence[tuple[str, str]]) -> Non
         )
 
 
+def _tops(model: Model, outcomes: Outcomes) -> list[Expression]:
+    """The events that are to be the file's top gates."""
+    if outcomes.phases:
+        raise _refused("a phased mission")
+    if outcomes.outcome or outcomes.initiator:
+        raise _refused("the choice of an outcome or an initiator")
+    if outcomes.has_top and outcomes.event_trees:
+        notify("Open-PSA does not mark the top event, so `top=` may be needed to pick it again")
+    if not outcomes.events:
+        is_fault_tree = origin_of(model).top_event is not None
+        return [as_written(model) if is_fault_tree else ~model.structure] * outcomes.has_top
+    tops = [named_block(name, event) for name, event in outcomes.events.items()]
+    inner = set(walk(arg for top in tops for arg in top.args))
+    if outcomes.has_top or outcomes.event_trees or not inner.isdisjoint(tops):
+        raise _refused("an outcome that is neither a sequence nor one of several top gates")
+    return tops
+
+
 class _Writer:
     def __init__(self, model: Model) -> None:
         self._model, self._is_fault_tree = model, origin_of(model).top_event is not None
-        self._nodes = walk([as_written(model) if self._is_fault_tree else ~model.structure])
+        self._outcomes = origin_of(model).outcomes or Outcomes()
+        self._tops = _tops(model, self._outcomes)
+        sequences = [one for tree in self._outcomes.event_trees for one in tree.sequences]
+        self._terms = [term for one in sequences for term in terms_of(one.when)]
+        self._nodes = walk([*self._tops, *self._terms])
         blocks = [node.data.name for node in self._nodes if node.op == "block"]
         self._names = Identifiers([*(part.name for part in model.components), *blocks])
         self._parameter_names = Identifiers(model.parameters)
@@ -117,7 +142,7 @@ class _Writer:
 
     def document(self) -> Element:
         model = self._model
-        self._add_logic()
+        references = self._add_logic()
         if model.dependencies:
             # A group defines its members in one place, which would lose their order.
             _add_attributes(self._tree, [(ORDER_ATTRIBUTE, " ".join(self._events.values()))])
@@ -138,7 +163,9 @@ class _Writer:
             identifier = self._parameters[name]
             label = name * (identifier != name)
             self._add_value(define(data, "define-parameter", identifier, label), value)
-        if renamed := self._parameter_names.renamed | self._names.renamed:
+        trees = self._outcomes.event_trees
+        renamed = add_event_trees(self._root, trees, references, self._add_value)
+        if renamed := renamed | self._parameter_names.renamed | self._names.renamed:
             changes = listed(f"{old} to {new}" for old, new in renamed.items())
             notify(f"Open-PSA allows fewer names, so these changed: {changes}")
         if self._uses_time and model.time is not None:
@@ -149,15 +176,21 @@ class _Writer:
             )
         return self._root
 
-    def _add_logic(self) -> None:
+    def _add_logic(self) -> dict[Expression, Reference]:
         titles = {node.args[0]: node.data for node in self._nodes if node.op == "block"}
         references: dict[Expression, Reference] = {}
         for node in self._nodes:
             references[node] = self._reference(node, references, titles.get(node, Block("")))
-        top = references[self._nodes[-1]]
-        if top.tag != "gate" or top.negated:
-            top = self._gates.same_as(top, "top")
-        self._gates.drop_unused(top)
+        used = [references[term] for term in self._terms]
+        for event in self._tops:
+            top = references[event]
+            if self._outcomes.events and (top.name != event.data.name or top.negated):
+                top = self._gates.same_as(top, event.data.name)
+            elif top.tag != "gate" or top.negated:
+                top = self._gates.same_as(top, "top")
+            used.append(top)
+        self._gates.drop_unused(used)
+        return references
 
     def _reference(
         self, node: Expression, known: Mapping[Expression, Reference], title: Block

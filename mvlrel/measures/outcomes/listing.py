@@ -3,10 +3,12 @@
 import math
 
 from mvlrel.errors import ModelError, listed
-from mvlrel.measures.notes import assumptions, stated_units
+from mvlrel.measures.notes import assumptions
 from mvlrel.measures.outcomes.probabilities import outcome_probabilities
+from mvlrel.model.laws.time_units import Dimensions
 from mvlrel.model.model import Model, origin_of, scenario_of
-from mvlrel.problem.outcomes import named_outcomes, paths_by_name, sequences_of
+from mvlrel.problem.outcomes import NamedOutcome, named_outcomes, paths_by_name, sequences_of
+from mvlrel.problem.problem import Problem
 from mvlrel.system.compile import prepare
 from mvlrel.system.study import Study
 from mvlrel.system.system import System
@@ -45,45 +47,57 @@ def outcomes(system: System | Model, *, sequences: bool = False) -> Table:
     {'initiator': 'flood', 'outcome': 'wet', 'probability': 0.625, 'frequency': 1.25}
     """
     study = prepare(system)
-    trees, rows = study.problem.event_trees, named_outcomes(study.problem)
     if (stated := origin_of(study.model).outcomes) and stated.unreadable:
         raise stated.unreadable
+    ends = _sequences(study.problem) if sequences else _outcomes(study.problem)
+    rows, trees = [row for row, _ in ends], study.problem.event_trees
+    chances = outcome_probabilities(study, rows)
+    columns: dict[str, object] = {"initiator": [row.initiator for row in rows]} if trees else {}
+    if sequences:
+        columns["sequence"] = [row.name for row in rows]
+    columns |= {"outcome": [outcome for _, outcome in ends], "probability": chances}
+    summary: dict[str, object] = {}
+    notes = assumptions(study)
+    if rates := _frequencies(study):
+        frequencies = chances * [rates.get(row.initiator, math.nan) for row in rows]
+        totals: dict[str, float] = {}
+        for (_, outcome), frequency in zip(ends, frequencies.tolist(), strict=True):
+            totals[outcome] = totals.get(outcome, 0) + frequency
+        columns["frequency"], summary["frequency"] = frequencies, totals
+        # A bare frequency is often per year, whatever the unit of the components' rates.
+        dimensions = Dimensions(study.model.parameters)
+        if any(tree.frequency and dimensions.of(tree.frequency) for tree in trees):
+            summary["time_unit"] = study.model.time_unit
+        if missing := listed(tree.name for tree in trees if tree.name not in rates):
+            notes.append(f"These have no frequency, so their outcomes have no total: {missing}.")
+    return Table(columns, summary, title=study.model.name, notes=notes)
+
+
+def _outcomes(problem: Problem) -> list[tuple[NamedOutcome, str]]:
+    rows = named_outcomes(problem) if problem.chosen is None else [problem.chosen]
     if not rows:
         raise ModelError(
             "this model has no event tree, phases or top event, so it has no named outcomes; "
             "`distribution` gives the probability of each level of its performance"
         )
-    ends = [row.name for row in rows]
-    if sequences:
-        if not trees:
-            raise ModelError("this model has no event tree, so `sequences=` does not apply")
-        rows = [sequence for tree in trees for sequence in sequences_of(tree)]
-        ends = [paths[0].outcome for tree in trees for paths in paths_by_name(tree).values()]
-    if (chosen := study.problem.chosen) is not None:
-        kept = [
-            index
-            for index, row in enumerate(rows)
-            if row.initiator == chosen.initiator and chosen.name in (row.name, ends[index])
-        ]
-        rows, ends = [rows[i] for i in kept] or [chosen], [ends[i] for i in kept] or [chosen.name]
-    chances = outcome_probabilities(study, rows)
-    columns: dict[str, object] = {"initiator": [row.initiator for row in rows]} if trees else {}
-    if sequences:
-        columns["sequence"] = [row.name for row in rows]
-    columns |= {"outcome": ends, "probability": chances}
-    summary: dict[str, object] = {}
-    notes = assumptions(study)
-    if rates := _frequencies(study):
-        own = [rates.get(r.initiator, math.nan) * p for r, p in zip(rows, chances, strict=True)]
-        totals = dict.fromkeys(ends, 0.0)
-        for end, frequency in zip(ends, own, strict=True):
-            totals[end] += float(frequency)
-        columns["frequency"], summary["frequency"] = own, totals
-        if missing := [tree.name for tree in trees if tree.name not in rates]:
-            notes.append(
-                f"These have no frequency, so their outcomes have no total: {listed(missing)}."
-            )
-    return Table(columns, summary | stated_units(study), title=study.model.name, notes=notes)
+    return [(row, row.name) for row in rows]
+
+
+def _sequences(problem: Problem) -> list[tuple[NamedOutcome, str]]:
+    """Each sequence with its outcome: all of them, or those that make up the chosen failure."""
+    if not problem.event_trees:
+        raise ModelError("this model has no event tree, so `sequences=` does not apply")
+    ends = [
+        (sequence, paths[0].outcome)
+        for tree in problem.event_trees
+        for sequence, paths in zip(sequences_of(tree), paths_by_name(tree).values(), strict=True)
+    ]
+    if (chosen := problem.chosen) is None:
+        return ends
+    own = [(row, outcome) for row, outcome in ends if row.initiator == chosen.initiator]
+    return [end for end in own if end[1] == chosen.name] or [
+        end for end in own if end[0].name == chosen.name
+    ]
 
 
 def _frequencies(study: Study) -> dict[str, float]:

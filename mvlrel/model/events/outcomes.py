@@ -13,7 +13,7 @@ from mvlrel.model.laws.formula import Formula, parameter_table, require_paramete
 from mvlrel.model.laws.law import Law
 from mvlrel.model.laws.time_units import RATE, TIME, Dimensions, common_time_unit
 from mvlrel.model.model import Model, Origin, with_origin
-from mvlrel.model.structure.combinators import series
+from mvlrel.model.structure.combinators import block, series
 from mvlrel.model.structure.expression import Expression, operand
 from mvlrel.model.structure.node import walk
 
@@ -144,6 +144,11 @@ def components_in(outcomes: Outcomes) -> list[Component]:
     roots = [one.when for tree in outcomes.event_trees for one in tree.sequences]
     roots += [*(phase.structure for phase in outcomes.phases), *outcomes.events.values()]
     return [node for node in walk(roots) if isinstance(node, Component)]
+
+
+def named_block(name: str, event: Expression) -> Expression:
+    """Return the event as a block of this name, unless it is one already."""
+    return event if event.op == "block" and event.data.name == name else block(name, event)
 
 
 def every_phase(phases: Sequence[Phase]) -> Expression:

@@ -98,8 +98,6 @@ def write(model: Model, texts: "StructureText") -> dict[str, object]:
     """Return the keys for the model's outcomes, and None for a structure that they imply."""
     if (stated := origin_of(model).outcomes) is None:
         return {}
-    if stated.unreadable:
-        raise stated.unreadable
     is_implied = stated.phases or not stated.has_top
     return {
         **({"top": None, "structure": None} if is_implied else {}),
