@@ -8,7 +8,7 @@ from mvlrel.table import Table
 
 
 @command(
-    "the probability of each outcome of an event tree or a mission", "loss_of_cooling.toml --sequences",
+    "the probability of each outcome of an event tree or a mission", "loss_of_feedwater.toml --sequences",
     o.option("--sequences", None, "give a row for each sequence of the event trees"),
 )  # fmt: skip
 def outcomes(request: Request) -> Table:

@@ -64,7 +64,9 @@ def _add_tree(
     headings = tree.headings
     if not _forks_in_order(paths, headings):
         headings = ("sequence",)
-        paths = [p._replace(branches=(Branch("sequence", f"path_{n}"),)) for n, p in enumerate(paths, 1)]
+        paths = [
+            p._replace(branches=(Branch("sequence", f"path_{n}"),)) for n, p in enumerate(paths, 1)
+        ]
     names = Identifiers(headings)
     forks = {heading: names.claim(heading) for heading in headings}
     element.extend(Element("define-functional-event", name=name) for name in forks.values())
@@ -87,7 +89,9 @@ def _add_tree(
 def _by_state(paths: Sequence[_Path]) -> dict[str, list[_Path]]:
     ways: dict[str, list[_Path]] = {}
     for path in paths:
-        ways.setdefault(path.branches[0].state, []).append(path._replace(branches=path.branches[1:]))
+        ways.setdefault(path.branches[0].state, []).append(
+            path._replace(branches=path.branches[1:])
+        )
     return ways
 
 
