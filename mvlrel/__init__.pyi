@@ -8,8 +8,9 @@ from .errors import Notice as Notice
 from .formats.files import load as load
 from .formats.tables.overview import columns as columns
 from .kernel.limits import limits as limits
-from .measures.circuits.outputs import equivalence as equivalence
-from .measures.circuits.outputs import gate_criticality as gate_criticality
+from .measures.circuits.criticality import gate_criticality as gate_criticality
+from .measures.circuits.criticality import instance_criticality as instance_criticality
+from .measures.circuits.equivalence import equivalence as equivalence
 from .measures.circuits.outputs import influence as influence
 from .measures.circuits.outputs import output_probabilities as output_probabilities
 from .measures.decisions.forcing import force as force
@@ -75,6 +76,7 @@ from .model.structure.combinators import sliding_window as sliding_window
 from .model.structure.combinators import truth_table as truth_table
 from .model.structure.expression import Expression as Expression
 from .system.compile import compile as compile
+from .system.diagram_structure import from_diagram as from_diagram
 from .system.exchange import from_dd as from_dd
 from .system.exchange import to_dd as to_dd
 from .system.saving import save as save

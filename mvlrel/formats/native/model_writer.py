@@ -3,7 +3,7 @@
 import json
 
 from mvlrel.errors import ModelError
-from mvlrel.formats.native import markov_section
+from mvlrel.formats.native import circuit_section, markov_section
 from mvlrel.formats.native.component_sections import write_parts
 from mvlrel.formats.native.model_file import FORMAT
 from mvlrel.formats.native.plain_data import plain_data
@@ -11,7 +11,7 @@ from mvlrel.formats.native.sections import SECTIONS, section_module
 from mvlrel.formats.native.structure_text import StructureText
 from mvlrel.formats.native.toml_text import toml_text
 from mvlrel.model.chain import MarkovChain
-from mvlrel.model.circuits.circuit import Circuit, logic_of
+from mvlrel.model.circuits.circuit import Circuit
 from mvlrel.model.model import Model, as_written, origin_of
 from mvlrel.model.structure.expression import Expression
 
@@ -23,7 +23,7 @@ def write(source: object, ending: str) -> str:
     if isinstance(source, Model):
         body = _model(source)
     elif isinstance(source, Circuit):
-        body = _circuit(source)
+        body = {"circuit": circuit_section.written(source)}
     elif isinstance(source, MarkovChain):
         body = {"markov": markov_section.write(source)}
     else:
@@ -53,16 +53,4 @@ def _model(model: Model) -> dict[str, object]:
         **texts.definitions(),
         **parts,
         **sections,
-    }
-
-
-def _circuit(circuit: Circuit) -> dict[str, object]:
-    inputs = {name: source.probabilities for name, source in logic_of(circuit).sources.items()}
-    return {
-        "circuit": {
-            "radix": circuit.radix,
-            "outputs": circuit.outputs,
-            "inputs": inputs,
-            "gates": circuit.gates,
-        }
     }

@@ -13,6 +13,7 @@ from mvlrel.engines.sampling.engine import SamplingEngine
 from mvlrel.engines.sampling.evaluation import Array, Evaluation
 from mvlrel.errors import ModelError, refuse_given
 from mvlrel.exact import Exact, Floats, whole
+from mvlrel.measures.circuits.outputs import output_rows
 from mvlrel.measures.importance.composite import COMPOSITE, Shifts
 from mvlrel.measures.notes import result
 from mvlrel.measures.selection import measures_named, names_any
@@ -162,15 +163,11 @@ def _(
     inputs = prepare(Model(1, logic.sources.values()))
     roots, row = [logic.signals[name] for name in logic.outputs], inputs.probabilities.rows[0]
     counter = SampleCounter(inputs.problem, row, roots, range(1, logic.radix))
-    counts = counter.run(sampling.samples, sampling.seed, sampling.executor)[
-        :, int(logic.radix == 2) :
-    ]
-    columns: dict[str, Cells] = {
-        "output": np.repeat(np.array(logic.outputs, object), counts.shape[1])
-    }
-    if logic.radix > 2:
-        columns["value"] = np.indices(counts.shape)[1].ravel()
-    triple = proportions(counts.ravel(), np.array(sampling.samples), 1 - sampling.confidence)
+    counts = counter.run(sampling.samples, sampling.seed, sampling.executor)
+    columns, outputs, values = output_rows(logic)
+    triple = proportions(
+        counts[outputs, values], np.array(sampling.samples), 1 - sampling.confidence
+    )
     triple[0, (triple[0] == 0) | (triple[0] == 1)] = np.nan
     return Table(columns | with_bounds("probability", triple), sampling.summary, title=logic.name)
 

@@ -9,7 +9,7 @@ from mvlrel.diagram.diagram import Diagram, mdd_of, state_vector
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import Exact, Number, numeral, whole
-from mvlrel.measures.circuits.outputs import gate_criticality
+from mvlrel.measures.circuits.criticality import gate_criticality
 from mvlrel.measures.importance.single import importance
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuits.circuit import Circuit, logic_of

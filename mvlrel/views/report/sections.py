@@ -8,7 +8,8 @@ from typing import Any
 
 from mvlrel.errors import LimitError, ModelError
 from mvlrel.kernel.limits import limits, memory
-from mvlrel.measures.circuits.outputs import gate_criticality, output_probabilities
+from mvlrel.measures.circuits.criticality import gate_criticality
+from mvlrel.measures.circuits.outputs import output_probabilities
 from mvlrel.measures.importance.catalogue import MEASURES
 from mvlrel.measures.importance.joint import joint_importance
 from mvlrel.measures.importance.single import importance
