@@ -56,6 +56,9 @@ from .model.component import Component as Component
 from .model.demand import DemandProfile as DemandProfile
 from .model.dependence import CommonCause as CommonCause
 from .model.dependence import Therp as Therp
+from .model.dynamic_links import MutualExclusion as MutualExclusion
+from .model.dynamic_links import SequenceEnforcer as SequenceEnforcer
+from .model.dynamic_links import Trigger as Trigger
 from .model.events.event_tree import EventTree as EventTree
 from .model.events.outcomes import event_trees as event_trees
 from .model.events.outcomes import phased_mission as phased_mission
@@ -74,6 +77,9 @@ from .model.structure.combinators import parallel as parallel
 from .model.structure.combinators import series as series
 from .model.structure.combinators import sliding_window as sliding_window
 from .model.structure.combinators import truth_table as truth_table
+from .model.structure.dynamic_gates import pand as pand
+from .model.structure.dynamic_gates import por as por
+from .model.structure.dynamic_gates import spare as spare
 from .model.structure.expression import Expression as Expression
 from .system.compile import compile as compile
 from .system.diagram_structure import from_diagram as from_diagram

@@ -160,6 +160,43 @@ def eliminate(states: int, sources: Annotated[NDArray[numpy.int64], dict(order='
     Factors a generator by the elimination of Grassmann, Taksar and Heyman.
     """
 
+class AcyclicChain:
+    """The way to a failure. State 0 has failed, and state 1 never will."""
+
+    @property
+    def start(self) -> int:
+        """The state at time 0."""
+
+    @property
+    def size(self) -> int:
+        """The number of states."""
+
+    @property
+    def transition_count(self) -> int:
+        """The number of transitions."""
+
+    @property
+    def is_timed(self) -> list[bool]:
+        """For each state, whether it takes time to leave."""
+
+    @property
+    def racing_events(self) -> list[int]:
+        """Events whose open order changes the state."""
+
+    def transitions_from(self, state: int) -> list[tuple[int, float]]:
+        """Each lower state that it leads to, with the rate or the probability."""
+
+    def failure_probabilities(self, times: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], worst: bool, max_jumps: int, out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int) -> bool:
+        """
+        Writes each time's probabilities of having failed and not, unless it takes more jumps.
+        """
+
+def erlang_chain(phases: int, rate: float) -> AcyclicChain:
+    """The chain of some phases that each have this rate."""
+
+def explore_dynamic_tree(elements: Sequence[tuple[int, Sequence[int], int, float, AcyclicChain | None, Sequence[int], int | None, int | None]], top: int, symmetries: Sequence[Sequence[Sequence[int]]], memory: int) -> AcyclicChain:
+    """The chain of a dynamic fault tree. Rows have the fields of `Element`."""
+
 class FactorGraph:
     """
     A gate program as a product of tables. Its inputs are the states' probabilities, then

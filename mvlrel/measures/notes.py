@@ -36,6 +36,7 @@ def assumptions(study: Study, conditions: bool = False, timed: bool = True) -> l
     if timed and model.time is not None and any(has_laws):
         unit = f" {model.time_unit}" if model.time_unit else ""
         notes.append(f"The laws are read at time {model.time:,g}{unit}.")
+    notes += study.problem.notes
     chains = [link for link in model.dependencies if isinstance(link, Therp)]
     for credit in sorted({chain.credit_success for chain in chains}):
         after = "(1 - d) p" if credit else "its own p, with no credit"

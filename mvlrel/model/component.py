@@ -19,7 +19,7 @@ MAX_STATES = 10_000
 # The arguments that say where a component's probabilities come from.
 SOURCES = (
     "probabilities", "reliability", "unavailability", "failure_rate", "repair_rate", "mttf", "mttr",
-    "lifetime", "transitions", "initial", "dirichlet",
+    "lifetime", "transitions", "initial", "dirichlet", "dormancy",
 )  # fmt: skip
 # A number, or text that is a formula or has a unit.
 Amount: TypeAlias = Number | str | Formula | Quantity
@@ -73,6 +73,8 @@ class Component(Expression):
         The state in which that chain starts, by default the best.
     dirichlet
         A weight for each state, where the probabilities are themselves uncertain.
+    dormancy
+        The share of its failure rate that applies while it waits in a `spare` gate. By default 1.
     normalize
         Whether to rescale probabilities that do not add up to 1, with a notice.
 
@@ -130,13 +132,14 @@ class Component(Expression):
         transitions: Iterable[object] | None = None,
         initial: str | None = None,
         dirichlet: Iterable[object] | None = None,
+        dormancy: float | str | Formula | None = None,
         normalize: bool = False,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise ModelError(f"a component's name must be text that is not empty, not {name!r}")
         sources = (
             probabilities, reliability, unavailability, failure_rate, repair_rate, mttf, mttr,
-            lifetime, transitions, initial, dirichlet,
+            lifetime, transitions, initial, dirichlet, dormancy,
         )  # fmt: skip
         chosen = {
             key: value for key, value in zip(SOURCES, sources, strict=True) if value is not None

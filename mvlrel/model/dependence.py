@@ -12,6 +12,7 @@ import numpy as np
 from mvlrel.errors import ModelError, too_many, unknown
 from mvlrel.model.checks import TOLERANCE, as_list, probability
 from mvlrel.model.component import Component, Conditional, law_of, name_of
+from mvlrel.model.dynamic_links import DynamicLink
 from mvlrel.model.laws.formula import Formula, call, formula
 from mvlrel.model.laws.law import Law
 from mvlrel.model.laws.scenario import Scenario
@@ -203,7 +204,7 @@ def shares_of_total(group: CommonCause) -> dict[int, Formula]:
 
 
 def parents_in(
-    components: Sequence[Component], dependencies: Sequence[Dependence]
+    components: Sequence[Component], dependencies: Sequence[Dependence | DynamicLink]
 ) -> dict[str, Sequence[str]]:
     """Return each dependent component with its parents, parents first, once all is checked."""
     tables = [(c.name, law) for c in components if isinstance(law := law_of(c), Conditional)]
@@ -218,7 +219,7 @@ def parents_in(
         if isinstance(link, Therp):
             _check_chain([_find(name, by_name) for name in link.actions])
             links += [(name, [before]) for before, name in itertools.pairwise(link.actions)]
-        else:
+        elif isinstance(link, CommonCause):
             _check_group(link, [_find(name, by_name) for name in link.members])
             links += [(name, ()) for name in link.members]
     parents: dict[str, Sequence[str]] = {}

@@ -18,7 +18,8 @@ from mvlrel.model.component import (
     with_source,
 )
 from mvlrel.model.demand import Demand, DemandLike, as_demand
-from mvlrel.model.dependence import CommonCause, Dependence, Therp, parents_in
+from mvlrel.model.dependence import CommonCause, Dependence, parents_in
+from mvlrel.model.dynamic_links import DynamicLink, Trigger
 from mvlrel.model.laws.formula import (
     Formula,
     formula,
@@ -30,6 +31,7 @@ from mvlrel.model.laws.law import Law, LawNumber, check_sign
 from mvlrel.model.laws.scenario import Scenario
 from mvlrel.model.laws.time_units import PURE, Dimensions, common_time_unit, require_convertible
 from mvlrel.model.laws.time_units import as_time as as_time
+from mvlrel.model.structure.dynamic_gates import DYNAMIC_GATES
 from mvlrel.model.structure.expression import Expression, Operand, operand
 from mvlrel.model.structure.node import walk
 from mvlrel.table.notebook import Displayed
@@ -83,7 +85,8 @@ class Model(Displayed):
         When the components' laws are read: a number, or text such as "2 years". Without it,
         repaired components are in their steady state.
     dependencies
-        `Therp` chains and `CommonCause` groups.
+        `Therp` chains and `CommonCause` groups, and for a dynamic fault tree each `Trigger`,
+        `SequenceEnforcer` and `MutualExclusion`.
     time_unit
         The unit of times and rates that are bare numbers. By default it is the unit on which the
         other times and rates agree, or hours where they differ, or None where none has a unit.
@@ -109,11 +112,12 @@ class Model(Displayed):
     demand: Demand | None
     parameters: Mapping[str, Formula]
     time: float | None
-    dependencies: tuple[Dependence, ...]
+    dependencies: tuple[Dependence | DynamicLink, ...]
     time_unit: str | None
     performance_unit: str | None
     _law_numbers: Mapping[str, Formula]
     _origin: Origin
+    _is_dynamic: bool
 
     def __init__(
         self,
@@ -124,19 +128,25 @@ class Model(Displayed):
         demand: DemandLike = None,
         parameters: Mapping[str, object] | None = None,
         time: Number | str | None = None,
-        dependencies: Iterable[Dependence] = (),
+        dependencies: Iterable[Dependence | DynamicLink] = (),
         time_unit: str | None = None,
         performance_unit: str | None = None,
     ) -> None:
         root = operand(structure)
-        used = [node for node in walk([root]) if isinstance(node, Component)]
-        parts = _distinct([*map(component_of, as_list(components, "the components")), *used])
         links = tuple(as_list(dependencies, "the dependencies"))
-        if not all(isinstance(link, Therp | CommonCause) for link in links):
-            raise ModelError("each dependency must be a Therp chain or a CommonCause group")
+        if not all(isinstance(link, Dependence | DynamicLink) for link in links):
+            raise ModelError(
+                "each dependency must be a Therp chain or a CommonCause group, or else a Trigger, "
+                "a SequenceEnforcer or a MutualExclusion"
+            )
+        linked = [one for link in links if isinstance(link, DynamicLink) for one in link.inputs]
+        nodes = walk([root, *linked])
+        used = [node for node in nodes if isinstance(node, Component)]
+        parts = _distinct([*map(component_of, as_list(components, "the components")), *used])
         table, laws = parameter_table(parameters), [law_of(part) for part in parts if law_of(part)]
         formulas = [one for law in laws if isinstance(law, Law) for one in law.formulas()]
         formulas += [f for link in links if isinstance(link, CommonCause) for f in link.factors]
+        formulas += [link.probability for link in links if isinstance(link, Trigger)]
         for one in formulas:
             require_parameters(one, table)
         time_unit = common_time_unit(formulas, table, time_unit, time)
@@ -161,6 +171,7 @@ class Model(Displayed):
             _law_numbers={},
             dependencies=links,
             _origin=Origin(),
+            _is_dynamic=bool(linked) or any(node.op in DYNAMIC_GATES for node in nodes),
         )
         if time_unit:
             _check_dimensions(self)
@@ -193,6 +204,11 @@ class Model(Displayed):
 def origin_of(model: Model) -> Origin:
     """Return what the model was written as."""
     return model._origin
+
+
+def is_dynamic(model: Model) -> bool:
+    """Return whether the model has a dynamic gate, a trigger, a sequence or an exclusion."""
+    return model._is_dynamic
 
 
 def with_origin(model: Model, origin: Origin) -> Model:

@@ -57,6 +57,8 @@ class Problem:
         then only holds the place.
     unreported
         The components that results leave out, such as a circuit's random inputs.
+    notes
+        What a transformation did that the reader of any result should know.
     """
 
     structure: Expression
@@ -72,6 +74,7 @@ class Problem:
     chosen: "NamedOutcome | None" = None
     choice_needed: str = ""
     unreported: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()
     forced: Mapping[str, int] = field(default_factory=dict)
 
     @property

@@ -13,13 +13,14 @@ from mvlrel.table import Table
     o.option("--bounds", None, "give guaranteed bounds, for a model whose diagram does not fit"),
     o.option("--gates", None, "list the probability of each gate of a fault tree instead"),
     o.option("--average", None, "also give the mean unavailability from 0 to --time (PFDavg)"),
+    o.option("--mttf", None, "also give the mean time to failure"),
     *o.SPREAD,
     plot="plot_importance",
 )  # fmt: skip
 def analyze(request: Request) -> Table:
     source = request.source
     if request.bounds:
-        exact_only = ("engine", "workers", "scheduler", "gates", "average")
+        exact_only = ("engine", "workers", "scheduler", "gates", "average", "mttf")
         request.refuse(exact_only, "does not apply with --bounds")
         return mv.diagram_bounds(source.system)
     if request.gates:
@@ -29,6 +30,8 @@ def analyze(request: Request) -> Table:
         if request.average:
             mean = mv.mean_unavailability(source.with_laws, request.time)
             table.summary["mean_unavailability"] = mean
+        if request.mttf:
+            table.summary["mttf"] = mv.mean_time_to_failure(source.with_laws)
     return table
 
 

@@ -26,7 +26,16 @@ from mvlrel.model.ordering import resolving_order
 
 KEYS = ("components", "events", "component_order", "performance_unit")
 _COMPONENT_KEYS = (*SOURCES, "values", "states", "threshold", "label", "tags", "given", "spar_h")
-_EVENT_KEYS = ("probability", *SOURCES[3:8], "label", "tags", "given", "spar_h", "recovery")
+_EVENT_KEYS = (
+    "probability",
+    *SOURCES[3:8],
+    "dormancy",
+    "label",
+    "tags",
+    "given",
+    "spar_h",
+    "recovery",
+)
 
 
 def read_parts(file: Section, scope: Scope) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mvlrel.errors import listed, notify
 from mvlrel.model.component import Component, Conditional, law_of
-from mvlrel.model.dependence import Therp
+from mvlrel.model.dependence import CommonCause, Therp
 from mvlrel.model.model import Model, origin_of
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
@@ -15,7 +15,8 @@ def note_unused(model: Model, others: Iterable[Expression], path: Path) -> None:
     """Tell of components that neither the structure nor the file's other expressions use."""
     used = {node.name for node in walk([model.structure, *others]) if isinstance(node, Component)}
     for link in model.dependencies:
-        used.update(link.actions if isinstance(link, Therp) else link.members)
+        if isinstance(link, Therp | CommonCause):
+            used.update(link.actions if isinstance(link, Therp) else link.members)
     for part in model.components:
         used.update(law.parents if isinstance(law := law_of(part), Conditional) else ())
     if unused := [part.name for part in model.components if part.name not in used]:

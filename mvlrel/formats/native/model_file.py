@@ -10,6 +10,7 @@ from mvlrel.formats.native.likely_mistakes import note_reversed, note_unused
 from mvlrel.formats.native.scope import Scope
 from mvlrel.formats.native.sections import SECTIONS, section_module
 from mvlrel.formats.options import Options
+from mvlrel.model.dynamic_links import detached_spare_gates
 from mvlrel.model.laws.formula import parameter_table
 from mvlrel.model.laws.time_units import as_time
 from mvlrel.model.model import Model, Origin, with_origin, with_settings
@@ -28,6 +29,7 @@ _KEYS = (
 # The keys that are easily written below a [heading], which then takes them in.
 _LOOSE_KEYS = (
     "name", "demand", "time", "time_unit", "performance_unit", "structure", "top", "therp", "components",
+    "triggers", "sequence_enforcers", "mutual_exclusions",
 )  # fmt: skip
 _STRAY = 'here "{}" belongs to the [section] above it; for the whole model, move it above the first section'
 
@@ -97,12 +99,16 @@ def _model(file: Section, options: Options) -> Model:
     details: dict[str, Any] = {"time_unit": _time_unit(file)}
     for name, keys in SECTIONS.items():
         if file.data.keys() & keys:
-            details |= section_module(name).read(file, scope)
+            for key, value in section_module(name).read(file, scope).items():
+                # Several sections add to the dependencies.
+                details[key] = details[key] + value if key in details else value
     origin = Origin(**{key: details.pop(key) for key in Origin._fields if key in details})
     if "structure" in details:
         structure, top = details.pop("structure"), None
     else:
         structure, top = _structure(file, scope, origin.top_event)
+    links = details.setdefault("dependencies", [])
+    links += detached_spare_gates(scope.names.values(), structure, links)
     model = Model(
         structure,
         scope.components,

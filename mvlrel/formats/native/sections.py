@@ -23,6 +23,7 @@ SECTIONS: dict[str, tuple[str, ...]] = {
     "outcomes.section": ("event_trees", "phases", "outcomes", "outcome", "initiator"),
     "demand_section": ("demand",),
     "dependence_sections": ("therp", "common_causes"),
+    "dynamic_sections": ("triggers", "sequence_enforcers", "mutual_exclusions"),
 }
 
 

@@ -18,7 +18,7 @@ from mvlrel.model.events.outcomes import Outcomes, named_block
 from mvlrel.model.laws.formula import Formula, call, formula
 from mvlrel.model.laws.law import Law
 from mvlrel.model.laws.time_units import PURE, RATE, TIME, without_units
-from mvlrel.model.model import Model, as_written, origin_of
+from mvlrel.model.model import Model, as_written, is_dynamic, origin_of
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import Block, walk
 from mvlrel.units import HOURS_IN
@@ -47,6 +47,8 @@ def write(source: object, ending: str) -> str:
         raise ModelError(
             "Open-PSA holds only fault trees of two-state events; save this model as TOML"
         )
+    if is_dynamic(model):
+        raise _refused("a dynamic fault tree")
     root = _Writer(model).document()
     indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"

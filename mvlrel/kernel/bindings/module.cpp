@@ -19,6 +19,7 @@ static void bind_families(nanobind::module_& module) {
   BIND(sets);
   BIND(counts);
   BIND(chains);
+  BIND(dynamic);
   BIND(decomposition);
   BIND(convolution);
 }

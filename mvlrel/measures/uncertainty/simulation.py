@@ -17,6 +17,7 @@ from mvlrel.measures.circuits.outputs import output_rows
 from mvlrel.measures.importance.composite import COMPOSITE, Shifts
 from mvlrel.measures.notes import result
 from mvlrel.measures.selection import measures_named, names_any
+from mvlrel.measures.uncertainty.histories import count_histories, has_dynamic_modules
 from mvlrel.measures.uncertainty.intervals import both_sides, proportions, shortfalls, with_bounds
 from mvlrel.model.checks import probability
 from mvlrel.model.circuits.circuit import Circuit, logic_of
@@ -118,10 +119,13 @@ def _estimate(
     outcome = Outcome(problem.structure, _default_demand(problem) if stated is None else stated)
     engine = SamplingEngine(problem, outcome, study.solver.diagrams)
     layout = Layout([problem.components[index] for index in problem.reported] if names else [])
-    row, shares = study.probabilities.rows[0], time_shares(engine.profile)
-    counts = engine.counts(
-        row, sampling.samples, sampling.seed, layout.components, sampling.executor
-    )
+    shares, (samples, seed, _, executor) = time_shares(engine.profile), sampling
+    if has_dynamic_modules(problem):
+        refuse_given("the histories of a dynamic fault tree", measures=measures)
+        counts = count_histories(study, engine.profile.levels, samples, seed, executor)[None]
+    else:
+        row = study.probabilities.rows[0]
+        counts = engine.counts(row, samples, seed, layout.components, executor)
     sides, failures = (
         both_sides(shortfalls(counts[:1], risk)[:, 0] @ shares),
         sampling.samples - counts[0, -1],

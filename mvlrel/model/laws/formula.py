@@ -63,8 +63,8 @@ class Formula:
             return repr(self.data).removesuffix(".0")
         if self.op == "quantity":
             return str(self.data)
-        if self.op == "time":
-            return "time"
+        if self.op in ("time", "unset"):
+            return self.op
         if self.op == "parameter":
             return "`time`" if self.data == "time" else quoted(self.data)
         if self.precedence() == _ATOM:
@@ -80,6 +80,10 @@ class Formula:
         if self.op in _SYMBOLS and len(self.args) > 1:
             return _SYMBOLS[self.op][1]
         return _SIGN if self.op == "number" and math.copysign(1, self.data) < 0 else _ATOM
+
+
+# A parameter that must be given a value before it is used. In a file it is the word "unset".
+UNSET = Formula("unset")
 
 
 def call(name: str, args: list[Any]) -> Formula:
@@ -190,6 +194,8 @@ def parameter_table(parameters: Mapping[str, object] | None) -> dict[str, Formul
         name: formula(value, f'the parameter "{name}"')
         for name, value in as_mapping(parameters, "the parameters").items()
     }
+    if "unset" not in table:
+        table |= {name: UNSET for name, one in table.items() if one.data == "unset"}
     if not all(isinstance(name, str) and name for name in table):
         raise ModelError("a parameter's name must be text that is not empty")
     uses = {name: parameter_names(one) for name, one in table.items()}

@@ -21,7 +21,13 @@ from mvlrel.units import parse_share
 
 _FAILURE, _REPAIR = ("failure_rate", "mttf"), ("repair_rate", "mttr")
 _ALONE = ("probabilities", "reliability", "unavailability", "dirichlet", "lifetime", "transitions")
-_DIMENSIONS = {"failure_rate": RATE, "repair_rate": RATE, "mttf": TIME, "mttr": TIME}
+_DIMENSIONS = {
+    "failure_rate": RATE,
+    "repair_rate": RATE,
+    "mttf": TIME,
+    "mttr": TIME,
+    "dormancy": PURE,
+}
 
 
 class LawNumber(NamedTuple):
@@ -207,6 +213,10 @@ def law_from(name: str, given: Mapping[str, Any], states: Sequence[str] | None) 
                     'write a time as "3 days", and a rate as "2 % per year"'
                 )
             check_sign(own, value, f'the {own} of "{name}"')
+    if "dormancy" in given:
+        if key not in ("lifetime", *_FAILURE):
+            raise ModelError(f'"{name}" has a dormancy, which needs a failure rate to apply to')
+        fields["dormancy"] = formula(given["dormancy"], f'the dormancy of "{name}"')
     if not size:
         raise ModelError(f'"{name}" needs at least one state')
     return Law(name, size, fields)

@@ -147,6 +147,10 @@ class Scenario:
         pending = [name]
         while pending:
             current = pending[-1]
+            if self.parameters[current].op == "unset" and current not in self.overrides:
+                raise ModelError(
+                    f'the parameter "{current}" has no value; give one with `parameters=`'
+                )
             names = [] if current in self.overrides else parameter_names(self.parameters[current])
             uses = [other for other in names if other in self.parameters]
             if missing := [other for other in uses if other not in self.known]:

@@ -2,12 +2,13 @@
 
 import operator
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import exact
 from mvlrel.model.structure import combinators
+from mvlrel.model.structure.dynamic_gates import pand, por, spare
 from mvlrel.model.structure.expression import Expression, operand
 from mvlrel.model.syntax import Language, parse
 
@@ -25,6 +26,11 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Expression], int, int | None]] = {
     "consecutive_k_out_of_n": (combinators.consecutive_k_out_of_n, 1, None),
     "sliding_window": (combinators.sliding_window, 2, None),
     "truth_table": (combinators.truth_table, 1, None),
+    "pand": (pand, 0, None),
+    "por": (por, 0, None),
+    "strict_pand": (partial(pand, ties=False), 0, None),
+    "strict_por": (partial(por, ties=False), 0, None),
+    "spare": (spare, 0, None),
 }
 # The nearest spelling to "or" is "xor", which would be a dangerous hint.
 _WORDS = {"or": "a | b, or max(a, b)", "and": "a & b, or min(a, b)", "not": "~a"}

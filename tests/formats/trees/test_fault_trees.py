@@ -93,7 +93,6 @@ def test_open_psa_corpus(files, top, expected):
         ),
         ("openpsa/sr2ml_cardinality.xml", ':5: unknown event or gate "BE1"'),
         ("openpsa/sr2ml_house_event.xml", 'unknown event or gate "BE1"'),
-        ("galileo/cas.dft", "is a (fdep|wsp|csp|pand) gate"),
     ],
 )
 def test_corpus_refusals(file, message):
