@@ -5,6 +5,7 @@ from .errors import Error as Error
 from .errors import LimitError as LimitError
 from .errors import ModelError as ModelError
 from .errors import Notice as Notice
+from .formats.cases import from_cases as from_cases
 from .formats.files import load as load
 from .formats.tables.overview import columns as columns
 from .kernel.limits import limits as limits
@@ -13,7 +14,9 @@ from .measures.circuits.criticality import instance_criticality as instance_crit
 from .measures.circuits.equivalence import equivalence as equivalence
 from .measures.circuits.outputs import influence as influence
 from .measures.circuits.outputs import output_probabilities as output_probabilities
+from .measures.decisions.comparison import compare as compare
 from .measures.decisions.forcing import force as force
+from .measures.decisions.improvement import improve as improve
 from .measures.importance.closed_forms import jri_k_out_of_n as jri_k_out_of_n
 from .measures.importance.closed_forms import jri_series_parallel as jri_series_parallel
 from .measures.importance.joint import joint_importance as joint_importance
@@ -53,6 +56,7 @@ from .measures.verification import verify as verify
 from .model.chain import MarkovChain as MarkovChain
 from .model.circuits.circuit import Circuit as Circuit
 from .model.component import Component as Component
+from .model.decisions.upgrade import Upgrade as Upgrade
 from .model.demand import DemandProfile as DemandProfile
 from .model.dependence import CommonCause as CommonCause
 from .model.dependence import Therp as Therp
@@ -89,6 +93,8 @@ from .system.saving import save as save
 from .system.system import System as System
 from .table import Table as Table
 from .views.drawings.draw import draw as draw
+from .views.plots.decisions import plot_comparison as plot_comparison
+from .views.plots.decisions import plot_frontier as plot_frontier
 from .views.plots.results import plot_curve as plot_curve
 from .views.plots.results import plot_distribution as plot_distribution
 from .views.plots.results import plot_dri as plot_dri

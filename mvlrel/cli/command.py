@@ -26,6 +26,8 @@ class Command(NamedTuple):
         What `run` returns.
     reads_model
         Whether its files make a model, so that the options about models apply.
+    reads_each_file
+        Whether each of its files makes a model of its own.
     """
 
     purpose: str
@@ -35,6 +37,7 @@ class Command(NamedTuple):
     plot: str
     makes: Product
     reads_model: bool
+    reads_each_file: bool
 
 
 def command(
@@ -44,7 +47,10 @@ def command(
     plot: str = "",
     makes: Product = "table",
     reads_model: bool = True,
+    reads_each_file: bool = False,
 ) -> Callable[[Callable[[Request], object]], Command]:
     """Return a decorator that makes a function into the command of the same name."""
     every = [*options, PLOT] if plot else options
-    return lambda run: Command(purpose, example, every, run, plot, makes, reads_model)
+    return lambda run: Command(
+        purpose, example, every, run, plot, makes, reads_model, reads_each_file
+    )

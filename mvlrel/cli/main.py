@@ -128,7 +128,7 @@ def _perform(request: Request) -> int:
         with progress(request.command):
             if command.reads_model:
                 # Read first, so that an output that is also an input is refused before the work.
-                _ = request.source
+                _ = request.sources if command.reads_each_file else request.source
                 output.protect(files_read(), [request.output, plot])
             result = command.run(request)
             output.protect(files_read(), [request.output, plot])

@@ -12,6 +12,7 @@ from mvlrel.cli.sources import Source, source_of
 from mvlrel.errors import Error, missing_extra
 from mvlrel.formats.files import load
 from mvlrel.formats.options import Options
+from mvlrel.formats.text import located
 
 SCHEDULER_TIMEOUT = 5
 
@@ -30,6 +31,15 @@ class Request:
     def source(self) -> Source:
         """What the files hold, with the options applied."""
         return source_of(self.read(*self.files, top=self.top), self.options)
+
+    @cached_property
+    def sources(self) -> list[Source]:
+        """What each file holds on its own."""
+        sources = []
+        for file in self.files:
+            with located(file):
+                sources.append(source_of(self.read(file, top=self.top), self.options))
+        return sources
 
     def read(self, *files: str, top: str | None = None) -> Any:
         """Return what these files hold, as `load` reads them under this run's options."""

@@ -69,7 +69,7 @@ class Source:
 
     def overview(self) -> Table:
         """Return what `mvlrel analyze` prints."""
-        return mv.analyze(self.system)
+        return mv.analyze(self.with_outcomes)
 
 
 class _CircuitSource(Source):

@@ -7,6 +7,7 @@ from mvlrel.measures.logic.gates import top_summary
 from mvlrel.measures.notes import label_column, result, stated_units
 from mvlrel.measures.performance.distribution import shortfall
 from mvlrel.measures.time.frequency import frequency_overview
+from mvlrel.model.decisions.observed import is_partial
 from mvlrel.model.demand import Demand, DemandLike, DemandProfile
 from mvlrel.system.system import System, study_of
 from mvlrel.table import Table
@@ -28,7 +29,8 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
         A row for each component, the most important first. The summary has the `availability`, the
         `unavailability`, the `engine` that answered and its size; under a profile also what
         `adequacy` gives, and for a fault tree the `top_event` and its `top_probability`. Where
-        every component is repaired, it also has what `failure_frequency` gives.
+        every component is repaired, it also has what `failure_frequency` gives. A partial table of
+        cases gives `availability_low` and `availability_high`, and the cases to observe next.
 
     Examples
     --------
@@ -38,6 +40,10 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
     [{'component': 'b', 'birnbaum': 0.9}, {'component': 'a', 'birnbaum': 0.8}]
     """
     study = study_of(system)
+    if is_partial(study.problem.structure):
+        from mvlrel.measures.decisions.observed import bounds_from_cases
+
+        return bounds_from_cases(study, demand)
     problem, analysis = study.problem, study.analysis(demand)
     given = conditionals_for(analysis, study.probabilities.rows)
     summary = baseline(given) | {

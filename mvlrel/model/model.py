@@ -39,6 +39,7 @@ from mvlrel.table.notebook import Displayed
 if TYPE_CHECKING:
     import networkx
 
+    from mvlrel.model.decisions.upgrade import Upgrade
     from mvlrel.model.events.outcomes import Outcomes
 
 
@@ -55,12 +56,15 @@ class Origin(NamedTuple):
         That network's inputs, if they are not what the user studies. Results leave them out.
     outcomes
         Its event trees, its phases or its other named outcomes.
+    upgrades
+        The upgrades on offer, among which `improve` chooses.
     """
 
     top_event: Expression | None = None
     circuit: LogicNetwork | None = None
     random_inputs: frozenset[str] = frozenset()
     outcomes: "Outcomes | None" = None
+    upgrades: tuple["Upgrade", ...] = ()
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

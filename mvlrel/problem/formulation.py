@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from mvlrel.errors import ModelError
+from mvlrel.model.decisions.observed import is_partial, undetermined
 from mvlrel.model.dependence import Dependence
 from mvlrel.model.model import Model, is_dynamic, origin_of
 from mvlrel.model.structure.dynamic_gates import has_dynamic_gates
@@ -22,6 +23,7 @@ def problem_of(model: Model) -> Problem:
         model.components,
         top_event=origin.top_event,
         unreported=origin.random_inputs,
+        choice_needed=undetermined(model.structure).message if is_partial(model.structure) else "",
     )
     static = [link for link in model.dependencies if isinstance(link, Dependence)]
     problem = with_dependence(problem, static)

@@ -54,7 +54,7 @@ class Problem:
         The outcome that has been made the top event, if any.
     choice_needed
         If the problem has outcomes but no failure yet, the message that asks for one. Its structure
-        then only holds the place.
+        then only holds the place, as does one that is known only in some observed cases.
     unreported
         The components that results leave out, such as a circuit's random inputs.
     notes

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 
-from tests.benchmarks import budgets, logic, multistate, networks, trees, unseen
+from tests.benchmarks import budgets, decisions, logic, multistate, networks, trees, unseen
 from tests.benchmarks.harness import CORES, Missing
 
 PEERS = {"relibmss": "relibmss==0.21.*", "graphillion": "graphillion==2.1", "oxidd": "oxidd"}
@@ -20,6 +20,7 @@ PARTS = {
     "queens": logic.run_queens,
     "networks": networks.run,
     "flows": networks.run_flows,
+    "decisions": decisions.run,
     "budgets": budgets.run,
     "scaling": budgets.run_scaling,
 }

@@ -3,6 +3,7 @@
 from mvlrel.cli.command import Command
 from mvlrel.cli.commands import (
     circuits,
+    decisions,
     importance,
     logic,
     outcomes,
@@ -25,6 +26,10 @@ FAMILIES: dict[str, list[Command]] = {
         importance.importance,
         importance.joint,
         importance.conditionals,
+    ],
+    "What should be done?": [
+        decisions.compare,
+        decisions.improve,
     ],
     "How does it fail?": [
         logic.cuts,

@@ -12,6 +12,7 @@ from mvlrel.engines.ordered.linear import Linear, linear, linear_arguments
 from mvlrel.engines.ordered.lowering import Bound, Lowering, Steps
 from mvlrel.exact import exact
 from mvlrel.model.component import Component, name_of
+from mvlrel.model.decisions.observed import undetermined
 from mvlrel.model.structure.combinators import series, total
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
@@ -80,6 +81,14 @@ def _sliding_window(lowering: Lowering, node: Expression, bound: Bound) -> Steps
 def _truth_table(lowering: Lowering, node: Expression, bound: Bound) -> Steps:
     built = tabulate([len(lowering.values.of(arg)) for arg in node.args], node.data)
     return (yield from lowering.compose(built, node.args, bound))
+
+
+def _diagram(lowering: Lowering, node: Expression, bound: Bound) -> Steps:
+    return (yield from lowering.compose((node.data.frozen, node.data.values), node.args, bound))
+
+
+def _observed(lowering: Lowering, node: Expression, bound: Bound) -> Steps:
+    raise undetermined(node)
 
 
 def _comparison(lowering: Lowering, node: Expression, bound: Bound) -> Steps:
@@ -158,6 +167,8 @@ RULES: dict[str, Callable[[Lowering, Expression, Bound], Steps]] = {
     "consecutive_k_out_of_n": _consecutive,
     "sliding_window": _sliding_window,
     "truth_table": _truth_table,
+    "diagram": _diagram,
+    "observed": _observed,
     "product": _product,
     "sum": _sum,
     "negative": _sum,

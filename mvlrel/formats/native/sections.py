@@ -24,6 +24,8 @@ SECTIONS: dict[str, tuple[str, ...]] = {
     "demand_section": ("demand",),
     "dependence_sections": ("therp", "common_causes"),
     "dynamic_sections": ("triggers", "sequence_enforcers", "mutual_exclusions"),
+    "decisions.upgrades_section": ("upgrades",),
+    "decisions.observations_section": ("observations",),
 }
 
 

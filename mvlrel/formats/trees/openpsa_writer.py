@@ -12,6 +12,7 @@ from mvlrel.formats.trees.openpsa_scopes import ORDER_ATTRIBUTE
 from mvlrel.formats.trees.openpsa_tree_writer import add_event_trees
 from mvlrel.formats.trees.openpsa_units import scaled
 from mvlrel.model.component import Component, exact_values, law_of
+from mvlrel.model.decisions.observed import is_partial
 from mvlrel.model.dependence import CommonCause
 from mvlrel.model.events.branches import terms_of
 from mvlrel.model.events.outcomes import Outcomes, named_block
@@ -49,6 +50,10 @@ def write(source: object, ending: str) -> str:
         )
     if is_dynamic(model):
         raise _refused("a dynamic fault tree")
+    if origin_of(model).upgrades:
+        raise _refused("a list of upgrades")
+    if is_partial(model.structure):
+        raise _refused("a partial table of cases")
     root = _Writer(model).document()
     indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"

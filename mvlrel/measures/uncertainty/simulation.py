@@ -107,6 +107,7 @@ def _estimate(
 ) -> Table:
     study = prepare(source)
     problem, stated, risk = study.problem, study.stated_demand(demand), 1 - sampling.confidence
+    problem.require_failure()
     if problem.condition is not None:
         raise ModelError("simulate cannot condition on a restriction of dependent components")
     names = (

@@ -46,6 +46,8 @@ class Values:
         match node.op:
             case "truth_table":
                 return list(node.data)
+            case "diagram":
+                return list(node.data.values)
             case "sum" | "product":
                 return _combined(operator.add if node.op == "sum" else operator.mul, sets)
             case "negative":

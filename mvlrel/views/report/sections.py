@@ -95,6 +95,7 @@ def _availability(summary: dict[str, Any]) -> str:
 def contents_of(source: object, time: float | str | None) -> Contents:
     """Return what the report says about a system, a circuit or a chain."""
     study = prepare(source).at(time)
+    study.problem.require_failure()
     system, problem = System(study), study.problem
     overview, model = analyze(system), study.model
     contents = Contents(
