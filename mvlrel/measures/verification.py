@@ -68,6 +68,8 @@ def verify(
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
     >>> verify(a & b).summary["agrees"]
     True
+    >>> verify(a & b, against="decomposition").summary["agrees"]
+    True
     """
     quantities, ours, theirs, first, second = _compare(source, demand, exact_engine_name(against))
     gaps = abs(ours - theirs) / np.maximum(np.maximum(ours, theirs), 1e-300)

@@ -14,7 +14,7 @@ from tests.close import close
 
 
 def voting_system(seed):
-    """Shared parts of two to four states under gates, which every engine can take."""
+    """Shared parts of two to four states under gates, which all but convolution can take."""
     rng = random.Random(seed)
     sizes = [rng.randint(2, 4) for _ in range(6)]
     chances = [np.random.default_rng([seed, i]).dirichlet([2] * n) for i, n in enumerate(sizes)]
@@ -28,6 +28,23 @@ def voting_system(seed):
     return mv.Model(structure, parts, demand=1), chances, works
 
 
+def sum_system(seed):
+    """Weighted terms, of which one is a subsystem and two share a part, and an idle part."""
+    rng = random.Random(seed)
+    chances = [
+        np.random.default_rng([seed, i]).dirichlet([2] * rng.randint(2, 3)) for i in range(7)
+    ]
+    a, b, c, d, e, f, _ = parts = [
+        mv.Component(f"x{i}", row.tolist()) for i, row in enumerate(chances)
+    ]
+    structure = 3 * a - 2 * b + 4 * mv.series(c, d) + mv.parallel(d, e) + 5 * f
+
+    def works(x):
+        return 3 * x[0] - 2 * x[1] + 4 * min(x[2], x[3]) + max(x[3], x[4]) + 5 * x[5] >= 6
+
+    return mv.Model(structure, parts, demand=6), chances, works
+
+
 def by_enumeration(chances, holds):
     vectors = itertools.product(*(range(len(row)) for row in chances))
     return sum(
@@ -39,10 +56,17 @@ def fixed(chances, states):
     return [np.eye(len(row))[states[i]] if i in states else row for i, row in enumerate(chances)]
 
 
-@pytest.fixture(params=list(itertools.product(ENGINES, range(3))), ids=str)
+SYSTEMS = {"voting": voting_system, "sum": sum_system}
+REFUSED = {("convolution", "voting"), ("bounds", "sum")}
+CASES = [case for case in itertools.product(ENGINES, SYSTEMS, range(2)) if case[:2] not in REFUSED]
+# Sampling takes seconds over each system, so it meets one of each kind.
+CASES = [(name, kind, seed) for name, kind, seed in CASES if name != "sampling" or seed == 1]
+
+
+@pytest.fixture(params=CASES, ids=str)
 def case(request):
-    name, seed = request.param
-    model, chances, works = voting_system(seed)
+    name, kind, seed = request.param
+    model, chances, works = SYSTEMS[kind](seed)
     study = prepare(model)
     engine = choose_engine(study.problem, study.outcome(), study.solver.diagrams, name)
     # An estimate from 20,000 samples has a standard error of at most 0.0036.

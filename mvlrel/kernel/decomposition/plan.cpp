@@ -79,6 +79,24 @@ u32 best_cut(const Tree& tree) {
   return best;
 }
 
+// After each cut the tree is annealed again, since the axis no longer costs anything.
+Plan cut_until_it_fits(const FactorGraph& graph, Plan plan, double entries, double parts,
+                       double effort, std::mt19937_64& random) {
+  Tree tree(graph, plan.steps, plan.cut);
+  double rounds = std::max(4., 1.5 * std::log2(plan.entries / entries));
+  while ((plan.entries > entries || plan.parts < parts) && plan.parts < 0x1p40) {
+    u32 axis = best_cut(tree);
+    if (axis == none) break;
+    plan.cut.push_back(axis);
+    tree = Tree(graph, plan.steps, plan.cut);
+    Tree adapted = tree;
+    anneal(adapted, graph.factors.size(), effort / rounds, 0.1, random);
+    if (adapted.cost() < tree.cost()) tree = std::move(adapted);
+    plan = plan_of(tree, plan.cut);
+  }
+  return plan;
+}
+
 }  // namespace
 
 std::optional<Plan> decompose(const FactorGraph& graph, double effort) {
@@ -107,19 +125,16 @@ std::optional<Plan> decompose(const FactorGraph& graph, double effort) {
 
 Plan condition(const FactorGraph& graph, Plan plan, double entries, double parts, double effort) {
   std::mt19937_64 random;
-  Tree tree(graph, plan.steps, plan.cut);
-  double rounds = std::max(4., 1.5 * std::log2(plan.entries / entries));
-  while ((plan.entries > entries || plan.parts < parts) && plan.parts < 0x1p40) {
-    u32 axis = best_cut(tree);
-    if (axis == none) break;
-    plan.cut.push_back(axis);
-    tree = Tree(graph, plan.steps, plan.cut);
-    Tree adapted = tree;
-    anneal(adapted, graph.factors.size(), std::min(effort, plan.cost) / rounds, 0.05, random);
-    if (adapted.cost() < tree.cost()) tree = std::move(adapted);
-    plan = plan_of(tree, plan.cut);
+  // One unlucky cut can double the work, so the best of several tries is kept.
+  constexpr int tries = 4;
+  double share = std::min(effort, plan.cost) / tries;
+  auto rank = [&](const Plan& one) { return std::pair(one.entries > entries, one.cost); };
+  Plan best = cut_until_it_fits(graph, plan, entries, parts, share, random);
+  for (int i = 1; i < tries && best.cost > 1.25 * plan.cost && best.cost > 1e8; ++i) {
+    Plan other = cut_until_it_fits(graph, plan, entries, parts, share, random);
+    if (rank(other) < rank(best)) best = std::move(other);
   }
-  return plan;
+  return best;
 }
 
 }  // namespace mvl

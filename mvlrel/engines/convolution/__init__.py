@@ -1,0 +1,1 @@
+"""The engine for sums of many independent capacities."""

@@ -1,0 +1,206 @@
+"""Convolution on a grid, whose step is the largest that divides every capacity."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from mvlrel.diagram.sums import to_integers, units_needed
+from mvlrel.engines.convolution.summands import as_inequality, split_sum, variables_in
+from mvlrel.engines.ordered.diagrams import Diagrams
+from mvlrel.engines.ordered.engine import joint_probabilities
+from mvlrel.engines.protocol import Engine, StateConditionals, rise
+from mvlrel.errors import LimitError, ModelError
+from mvlrel.exact import Floats
+from mvlrel.kernel import _native
+from mvlrel.kernel.limits import limits, memory, thread_count
+from mvlrel.model.demand import time_shares
+from mvlrel.model.structure.expression import Expression
+from mvlrel.problem.outcome import Outcome, as_profile
+from mvlrel.problem.problem import Problem
+
+# Each combination of fixed states takes a convolution of its own.
+_MAX_CASES = 256
+# The kernel holds a few arrays of doubles at a time.
+_BYTES_PER_POINT = 40
+
+
+class ConvolutionEngine(Engine):
+    """Its time is the number of states times the points of the grid, and its memory one grid."""
+
+    name = "convolution"
+
+    def __init__(self, problem: Problem, outcome: Outcome, diagrams: Diagrams) -> None:
+        super().__init__(problem, outcome, diagrams)
+        inequality = as_inequality(outcome)
+        parts = inequality and split_sum(problem, inequality.total)
+        if not inequality or not parts or len(parts.summands) < 2:
+            raise ModelError(
+                "convolution needs a structure that is a sum of independent terms, or that compares "
+                "such a sum with a number; leave out `engine=`"
+            )
+        self._inequality, (self._summands, constant, self._common) = inequality, parts
+        if self._count_cases(self._common) > _MAX_CASES:
+            raise LimitError(
+                f"the causes that the sum's terms share have more than {_MAX_CASES} combinations "
+                "of states, which is the limit of convolution"
+            )
+        lows = [min(summand.values) for summand in self._summands]
+        self._lowest = constant + sum(lows)
+        grid = to_integers(
+            [[v - low for v in s.values] for s, low in zip(self._summands, lows, strict=True)]
+        )
+        if not grid or _BYTES_PER_POINT * sum(map(max, grid[0])) > memory():
+            raise LimitError(
+                f"the capacities have too many digits to be convolved in {memory() / 2**20:,.6g} "
+                "MB; round them, or raise `max_memory=`"
+            )
+        self._weights, self._unit = grid
+        self._capacity = sum(map(max, self._weights))
+        ends = itertools.accumulate(map(len, self._weights), initial=0)
+        self._spans = [slice(*pair) for pair in itertools.pairwise(ends)]
+
+    @property
+    def seconds(self) -> float:
+        """About how long one core takes over the probability and all conditionals."""
+        return 5e-10 * self._spans[-1].stop * self._capacity * self._count_cases(self._common)
+
+    @property
+    def can_succeed(self) -> bool:
+        return self._inequality.demand is None or min(self._load[0]) <= self._capacity
+
+    def probability(self, rows: Floats, success: bool = True) -> Floats:
+        return self.sides(rows)[:, 0 if success else 1]
+
+    def sides(self, rows: Floats) -> Floats:
+        totals = np.zeros((len(rows), 2))
+        for _, chances, fixed in self._cases(rows, self._common):
+            totals += chances.prod(axis=1, keepdims=True) * self._convolve(fixed, False).totals
+        return totals
+
+    def conditionals(self, rows: Floats, steps_only: bool = False) -> StateConditionals:
+        sets, states = rows.shape
+        totals, steps, given = (
+            np.zeros((sets, 2)),
+            np.zeros(rows.shape),
+            np.zeros((sets, 2, states)),
+        )
+        given_common = np.zeros(given.shape)
+        for places, chances, fixed in self._cases(rows, self._common):
+            case, chance = self._independent_conditionals(fixed), chances.prod(axis=1)
+            totals += chance[:, None] * case.totals
+            steps += chance[:, None] * case.steps
+            given += chance[:, None, None] * case.given
+            for position, place in enumerate(places):
+                others = np.delete(chances, position, axis=1).prod(axis=1, keepdims=True)
+                given_common[:, :, place] += others * case.totals
+        for span in map(self.problem.variable_layout.span, self._common):
+            given[:, :, span] = given_common[:, :, span]
+            works, fails = given[:, 0, span], given[:, 1, span]
+            steps[:, span][:, 1:] = rise(works[:, :-1], fails[:, :-1], works[:, 1:], fails[:, 1:])
+        return StateConditionals(totals, steps, given)
+
+    def distribution(self, row: Floats) -> tuple[Floats, Floats]:
+        if self.outcome.function.is_binary and self._inequality.demand == 0:
+            return np.array([0.0, 1.0]), self.sides(row[None])[0, ::-1]
+        total, case = np.zeros(self._capacity + 1), np.empty(self._capacity + 1)
+        with limits(self.diagrams.max_memory):
+            for _, chances, fixed in self._cases(row[None], self._common):
+                _native.sum_distribution(self._weights, self._by_value(fixed), case, memory())
+                total += np.multiply(case, chances.prod(), out=case)
+        points = np.flatnonzero(total)
+        return float(self._lowest) + float(self._unit) * points, total[points]
+
+    def joint(
+        self, functions: Sequence[Expression], rows: Floats, given: Expression | None = None
+    ) -> Floats:
+        """Where the last function is the outcome, the variables of the others are fixed in turn."""
+        others = [function for function in functions if function is not self.outcome.event.function]
+        variables = sorted(
+            variables_in(self.problem, others if given is None else [*others, given])
+        )
+        ends_in_outcome = (
+            len(functions) == len(others) + 1 and functions[-1] is self.outcome.event.function
+        )
+        if (
+            not ends_in_outcome
+            or self.outcome.level is None
+            or self._count_cases(variables) > _MAX_CASES
+        ):
+            return joint_probabilities(self.diagrams, functions, rows, given)
+        cases = (
+            np.einsum(
+                "r,r...,rs->r...s",
+                chances.prod(axis=1),
+                joint_probabilities(self.diagrams, others, fixed, given),
+                self.sides(fixed)[:, ::-1],
+            )
+            for _, chances, fixed in self._cases(rows, variables)
+        )
+        return np.asarray(sum(cases))
+
+    @cached_property
+    def _load(self) -> tuple[list[int], Floats]:
+        """The demands in steps of the grid above the lowest total, and their shares of the time."""
+        _, demand, is_strict = self._inequality
+        profile = as_profile(demand or 0)
+        needed = [units_needed(d - self._lowest, is_strict, self._unit) for d in profile.levels]
+        return needed, time_shares(profile)
+
+    def _count_cases(self, variables: Sequence[int]) -> int:
+        return math.prod(len(self.problem.variables[index].data) for index in variables)
+
+    def _cases(
+        self, rows: Floats, variables: Sequence[int]
+    ) -> Iterator[tuple[list[int], Floats, Floats]]:
+        """Each choice of a state for each variable: places, their chances, and rows with those fixed."""
+        spans = [self.problem.variable_layout.span(index) for index in variables]
+        for choice in itertools.product(*(range(span.start, span.stop) for span in spans)):
+            places, fixed = list(choice), rows.copy()
+            for span in spans:
+                fixed[:, span] = 0
+            fixed[:, places] = 1
+            yield places, rows[:, places], fixed
+
+    def _by_value(self, rows: Floats) -> Floats:
+        chances = [summand.probabilities(rows) for summand in self._summands]
+        return np.ascontiguousarray(np.hstack(chances))
+
+    def _independent_conditionals(self, rows: Floats) -> StateConditionals:
+        totals, steps, given = self._convolve(rows, True)
+        # A variable that is in no summand changes nothing.
+        unchanged = np.repeat(totals[:, :, None], rows.shape[1], axis=2)
+        result = StateConditionals(totals, np.zeros(rows.shape), unchanged)
+        for summand, span in zip(self._summands, self._spans, strict=True):
+            summand.pass_down(rows, steps[:, span], given[:, :, span], result)
+        return result
+
+    def _convolve(self, rows: Floats, by_state: bool) -> StateConditionals:
+        """The result by the summands' values, and not yet by the variables' states."""
+        chances = self._by_value(rows)
+        if self._inequality.demand is None:
+            return self._means(chances)
+        sets, states = len(rows), chances.shape[1] if by_state else 0
+        out = StateConditionals(
+            np.empty((sets, 2)), np.empty((sets, states)), np.empty((sets, 2, states))
+        )
+        demands, shares = self._load
+        with limits(self.diagrams.max_memory):
+            _native.convolve(
+                self._weights, np.array(demands), shares, chances, *out, memory(), thread_count()
+            )
+        return out
+
+    def _means(self, chances: Floats) -> StateConditionals:
+        """The mean of a sum is the sum of the means, above the lowest total and below the highest."""
+        unit, starts = float(self._unit), [span.start for span in self._spans]
+        above = np.concatenate(self._weights) * unit
+        below = np.concatenate([np.subtract(max(row), row) for row in self._weights]) * unit
+        sides = np.stack([above, below])
+        means = np.add.reduceat(chances[:, None] * sides, starts, axis=2)
+        totals = means.sum(axis=2)
+        others = np.repeat(totals[:, :, None] - means, list(map(len, self._weights)), axis=2)
+        steps = np.concatenate([np.diff(row, prepend=row[0]) for row in self._weights]) * unit
+        return StateConditionals(totals, np.tile(steps, (len(chances), 1)), others + sides)
