@@ -4,13 +4,12 @@ import re
 from pathlib import Path
 
 from mvlrel.errors import ModelError, too_many
-from mvlrel.formats.netlists.netlist import Netlist
+from mvlrel.formats.netlists.netlist import MAX_LUT_INPUTS, Netlist
 from mvlrel.formats.options import Options
 from mvlrel.formats.text import lines_of, located
 from mvlrel.model.circuits.circuit import Circuit
 from mvlrel.model.circuits.gates import Term, logic
 
-MAX_LUT_INPUTS = 16
 _STATEMENT = re.compile(
     r"(?:([^\s=(),]+)\s*=\s*)?(\w+)(?:\s+0[xX]([0-9a-fA-F]+))?\s*(?:\(([^()]*)\))?"
 )

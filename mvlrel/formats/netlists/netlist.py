@@ -1,9 +1,11 @@
 """What the readers of netlists share: a design as it is read, and how it becomes a circuit."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from mvlrel.errors import ModelError, listed, notify, too_many, unknown
+from mvlrel.formats.netlists.bits import Bit, to_gates
+from mvlrel.formats.netlists.buses import bus_gates, when_floating
 from mvlrel.formats.netlists.unknowns import Place, Unknown, reachable, settle_unknowns
 from mvlrel.model.circuits.circuit import Circuit, circuit_of
 from mvlrel.model.circuits.gates import Logic, Term, as_logic
@@ -14,10 +16,11 @@ MAX_PORTS = 100_000
 MAX_SIGNALS = 2_000_000
 MAX_INSTANCES = 200_000
 MAX_HIERARCHY = 128
+MAX_LUT_INPUTS = 16
 
 
 class Netlist:
-    """A flat design that a reader fills in. Each signal has one driver.
+    """A flat design that a reader fills in. Each signal has one driver, or several of three states.
 
     Attributes
     ----------
@@ -44,16 +47,26 @@ class Netlist:
         self.places: dict[str, Place] = {}
         self._clocks: set[str] = set()
         self._mentions: dict[str, Place] = {}
+        self._further_drivers: dict[str, list[tuple[Term, Place]]] = {}
         self._black_boxes: dict[str, str] = {}
 
     def _claim(self, signal: str, place: Place) -> None:
         if signal in self.places:
-            file, line = self.places[signal]
-            other = f"line {line}" if file == place[0] else f"line {line} of {file}"
-            raise ModelError(f'"{signal}" is driven twice, here and on {other}', *place)
+            raise self._driven_twice(signal, place)
         if len(self.places) >= MAX_SIGNALS:
             raise too_many("signals", MAX_SIGNALS, "analyse a part of the design")
         self.places[signal] = place
+
+    def _driven_twice(self, signal: str, place: Place) -> ModelError:
+        file, line = self.places[signal]
+        other = f"line {line}" if file == place[0] else f"line {line} of {file}"
+        return ModelError(f'"{signal}" is driven twice, here and on {other}', *place)
+
+    def _shares(self, signal: str, driver: Term, place: Place) -> bool:
+        """Set a further driver aside, until it is known whether all can be switched off."""
+        if is_driven := signal in self.gates or signal in self.wires:
+            self._further_drivers.setdefault(signal, []).append((driver, place))
+        return is_driven
 
     def add_inputs(self, signals: Iterable[str], place: Place) -> None:
         """Add primary inputs."""
@@ -69,14 +82,15 @@ class Netlist:
 
     def add_gate(self, signal: str, function: Term, place: Place) -> None:
         """Drive a signal by a gate, which is a buffer if the function is another signal."""
-        self._claim(signal, place)
-        self.gates[signal] = as_logic(function)
+        if not self._shares(signal, function, place):
+            self._claim(signal, place)
+            self.gates[signal] = as_logic(function)
 
     def add_wire(self, alias: str, source: Term, place: Place) -> None:
         """Join a name to its source, as a port does. Only logic needs a gate for that."""
         if isinstance(source, Logic | Unknown):
             self.add_gate(alias, source, place)
-        else:
+        elif not self._shares(alias, source, place):
             self._claim(alias, place)
             self.wires[alias] = source
 
@@ -91,6 +105,26 @@ class Netlist:
         self._mentions[data] = place
         self.stored[held] = data
         self._clocks.update(clocks)
+
+    def add_register(
+        self,
+        data: Mapping[str, Bit],
+        place: Place,
+        clocks: Collection[str],
+        others: Mapping[str, Bit] | None = None,
+    ) -> None:
+        """Add a flip-flop for each of these bits, and a gate for `others` that may share logic with them."""
+        terms = dict(
+            to_gates({**(others or {}), **{f"{held}$next": bit for held, bit in data.items()}})
+        )
+        for held, bit in data.items():
+            # A flip-flop that receives a signal as it is needs no gate.
+            name = f"{held}$next"
+            self.add_flip_flop(
+                held, terms.pop(name) if isinstance(bit, int | str) else name, place, clocks
+            )
+        for name, term in terms.items():
+            self.add_gate(name, term, place)
 
     def add_black_box(self, signals: Iterable[str], reason: str, place: Place) -> None:
         """Drive signals by something whose function is unknown, so that no output may read them."""
@@ -109,6 +143,7 @@ class Netlist:
     def circuit(self, name: str = "") -> Circuit:
         """Return the combinational circuit, with each flip-flop cut."""
         outputs = [*self.outputs, *self.stored.values()]
+        self._join_buses()
         naming = self._join_wires(outputs)
         self._settle_undriven(outputs)
         inputs = [*self._inputs_without_clocks(outputs, naming), *self.stored]
@@ -130,6 +165,21 @@ class Netlist:
 
     def _place_of(self, signal: str) -> Place:
         return self.places.get(signal) or self._mentions.get(signal, (str(self.path), None))
+
+    def _join_buses(self) -> None:
+        if not self._further_drivers:
+            return
+        drivers: dict[str, list[Term]] = {name: [gate] for name, gate in self.gates.items()}
+        drivers |= {name: [source] for name, source in self.wires.items()}
+        for bus, further in self._further_drivers.items():
+            drivers[bus] += [term for term, _ in further]
+        for bus, [(_, place), *_] in self._further_drivers.items():
+            floating = [when_floating(term, drivers) for term in drivers[bus]]
+            if 0 in floating:
+                raise self._driven_twice(bus, place)
+            self.wires.pop(bus, None)
+            for name, term in bus_gates(bus, drivers[bus], floating, place):
+                self.gates[name], self.places[name] = as_logic(term), place
 
     def _join_wires(self, outputs: list[str]) -> Naming:
         """Make the gates read through the wires. A gate that drives an output takes its name."""

@@ -4,8 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvlrel.diagram.sweeps import root_probabilities, step_changes
-from mvlrel.measures.circuits.criticality import gate_criticality as gate_criticality
-from mvlrel.measures.circuits.equivalence import equivalence as equivalence
 from mvlrel.measures.circuits.functions import (
     diagram_of,
     input_probabilities,

@@ -154,3 +154,12 @@ def test_a_gate_cannot_pass_on_more_values_than_it_has():
     assert mv.output_probabilities(circuit)["probability"] == pytest.approx(
         [0.5 * 0.2 + 0.25 * 0.8]
     )
+
+
+def test_the_spellings_of_vis_and_mvsis(write):
+    text = """.model unused\n.end\n.model m\n.root m\n.inputs a\n.outputs y\n.mv a 4
+        .names a n\n.def 0\n{1,2} 1\n.names n y\n0 1\n1 0\n.reset q\n0\n.latch n q\n.end"""
+    table = mv.output_probabilities(
+        mv.load(write("c.mv", text)).with_inputs({"a": [0.1, 0.2, 0.4, 0.3]})
+    )
+    assert table["probability"] == pytest.approx([0.4, 0.6])

@@ -16,6 +16,9 @@ PLAIN = f"{FLAT}; dffunmap"
 MAPPED = f"{FLAT}; dfflibmap -liberty cells.lib; abc -liberty cells.lib; opt_clean"
 YOSYS = {
     "words.v": "hierarchy -top unit; proc; opt; write_verilog -noattr",
+    "word_cells.v": "hierarchy -top unit; proc; opt; write_verilog -noexpr -noattr",
+    "word_cells.blif": "hierarchy -top unit; proc; opt; write_blif -param",
+    "lut_cells.v": f"{FLAT}; abc -lut 4; write_verilog -noexpr",
     "gates.v": f"{FLAT}; write_verilog",
     "noexpr.v": f"{FLAT}; write_verilog -noexpr -noattr",
     "mapped.v": f"{MAPPED}; write_verilog -noattr",

@@ -225,3 +225,11 @@ def test_deep_and_long_expressions(write):
     deep = "a & (b | (" * 150 + "a" + "))" * 150
     text = f"module m(input a, b, output y, z); assign y = {deep}, z = {'^'.join('ab' * 2001)}; endmodule"
     assert truth_table(mv.load(write("m.v", text))) == [0, 1, 3, 2]
+
+
+def test_a_bus_of_three_state_drivers(write):
+    text = """module pad(input on, d, output o); assign o = on ? d : 1'bz; endmodule
+        module m(input s, a, b, output y); pad p (s, a, y); bufif0 (y, b, %s); endmodule"""
+    assert truth_table(mv.load(write("m.v", text % "s"))) == [0, 1, 0, 1, 0, 0, 1, 1]
+    with pytest.raises(mv.ModelError, match=r"two drivers that disagree|the z"):
+        mv.load(write("m.v", text % "a"))

@@ -6,9 +6,17 @@ from functools import cache
 from pathlib import Path
 
 from mvlrel.errors import ModelError, notify, too_many
+from mvlrel.formats.netlists.bits import Word
 from mvlrel.formats.netlists.blif.models import Definition, Statement, read_models
-from mvlrel.formats.netlists.blif.tables import BINARY, binary_cover, domains_of, table_functions
+from mvlrel.formats.netlists.blif.tables import (
+    BINARY,
+    binary_cover,
+    domains_of,
+    is_binary_cover,
+    table_functions,
+)
 from mvlrel.formats.netlists.cells.library import Library
+from mvlrel.formats.netlists.cells.yosys_words import WordCell, is_word_cell
 from mvlrel.formats.netlists.covers import negated
 from mvlrel.formats.netlists.netlist import MAX_HIERARCHY, MAX_INSTANCES, Netlist, top_module
 from mvlrel.formats.netlists.unknowns import Unknown
@@ -28,16 +36,22 @@ def read(path: Path, options: Options, *more: Path) -> Circuit:
             raise ModelError(f'the model "{model.name}" is defined twice', *model.place)
     used = {name for x in models.values() for one in x.each(".subckt") for name in one.words[:1]}
     tops = [name for name, x in models.items() if name not in used and not x.each(".blackbox")]
-    top = models[top_module(tops, options.module, models)]
+    roots = [name for name, x in models.items() if x.each(".root")]
+    top = models[top_module(roots or tops, options.module, models)]
     netlist, library = Netlist(path, options.dont_care), Library(options.liberty)
     flattener = _Flattener(netlist, models, library)
     flattener.check_size(top)
     flattener.add_model(top, "")
-    if top.dont_cares:
+    if top.dont_cares and options.dont_care is None:
+        notify(
+            f"{path}: the logic is taken as written, and the don't-cares of .exdc are not used; `dont_care=0` or 1 forces them"
+        )
+    elif top.dont_cares:
+        if netlist.radices:
+            raise ModelError("`dont_care=` cannot force the .exdc of a many-valued design")
         dont_cares = Netlist(path)
-        statements = [*top.each(".mv"), *top.dont_cares]
-        _Flattener(dont_cares, {}, library).add_model(Definition("", top.place, statements), "")
-        _force(netlist, dont_cares, options.dont_care)
+        _Flattener(dont_cares, {}, library).add_model(Definition("", top.place, top.dont_cares), "")
+        _force(netlist, dont_cares, netlist.dont_care())
     return netlist.circuit(top.name)
 
 
@@ -82,9 +96,7 @@ class _Flattener:
                         add(signals, place)
                 elif statement.words == ["$undef"] and directive == ".names" and not statement.rows:
                     netlist.add_gate(signals[0], Unknown("x of $undef", place), place)
-                elif (
-                    directive == ".names" and signals and domains.keys().isdisjoint(statement.words)
-                ):
+                elif signals and is_binary_cover(statement, domains):
                     netlist.add_gate(signals[-1], binary_cover(signals[:-1], statement.rows), place)
                 elif directive in (".table", ".names") and signals:
                     names = {
@@ -105,7 +117,7 @@ class _Flattener:
                 elif directive == ".search":
                     if len({one.place[0] for one in self.models.values()}) == 1:
                         raise ModelError(".search is not followed; name that file beside this one")
-                elif directive not in (".mv", ".reset", ".r"):
+                elif directive not in (".mv", ".reset", ".r", ".root"):
                     raise ModelError(f"{directive} is incomplete or not supported")
 
     def _add_instance(self, statement: Statement, prefix: str) -> None:
@@ -126,6 +138,8 @@ class _Flattener:
         model = self.models.get(kind)
         if model and not (model.each(".blackbox") and self.library.find(kind)):
             self._add_submodel(model, f"{prefix}{name}.", connections, statement)
+        elif is_word_cell(kind):
+            _word_cell(kind, connections, statement).add_to(self.netlist)
         else:
             cell = self.library.cell(kind, statement.place)
             cell.add_to(self.netlist, prefix + name, connections, statement.place)
@@ -156,17 +170,25 @@ class _Flattener:
         self.netlist.add_wire(alias, source, statement.place)
 
 
-def _force(netlist: Netlist, dont_cares: Netlist, value: int | None) -> None:
-    """The logic already gives the don't-cares a value, which stands unless the user chose one."""
-    if not dont_cares.gates:
-        return
-    if value is None:
-        notify(
-            f"{netlist.path}: the logic is taken as written, and the don't-cares of .exdc are not used; `dont_care=0` or 1 forces them"
-        )
-        return
-    if netlist.radices:
-        raise ModelError("`dont_care=` cannot force the .exdc of a many-valued design")
+def _word_cell(kind: str, connections: dict[str, str], statement: Statement) -> WordCell:
+    """Yosys connects a port bit by bit, as `A[0]=x`, and writes a parameter in binary."""
+    ports: dict[str, Word] = {}
+    for pin, signal in connections.items():
+        port = pin.partition("[")[0]
+        if pin not in (f"{port}[{len(word := ports.setdefault(port, []))}]", port):
+            raise ModelError(f"the bits of the port {port} must come in order, from {port}[0]")
+        word.append(signal)
+    unknown = Unknown(f"x of {kind}", statement.place)
+    parameters: dict[str, Word] = {
+        name: [int(digit) if digit in "01" else unknown for digit in reversed(text)]
+        for name, text in statement.parameters.items()
+        if text
+    }
+    return WordCell(kind, ports, parameters, statement.place)
+
+
+def _force(netlist: Netlist, dont_cares: Netlist, value: int) -> None:
+    """Give each output this value where its network of don't-cares is 1."""
     driven = netlist.gates.keys() | netlist.wires.keys()
     forced = [name for name in netlist.outputs if name in dont_cares.gates and name in driven]
     # Logic that reads such an output goes on reading it as written.

@@ -13,20 +13,21 @@ _PASSED_OVER = {
     ".output_required", ".default_output_required", ".input_drive", ".default_input_drive",
     ".max_input_load", ".default_max_input_load", ".output_load", ".default_output_load",
     ".and_gate_delay", ".input_required", ".output_arrival", ".cycle", ".clock_event", ".clock",
-    ".attr", ".attrib", ".param", ".spec", ".no_merge", ".latch_order", ".code",
+    ".attr", ".attrib", ".spec", ".no_merge", ".latch_order", ".code",
 }  # fmt: skip
 _WITH_ROWS = (".names", ".table", ".reset", ".r")
 
 
 @dataclass
 class Statement:
-    """A directive with its words, the rows below it, and the name that `.cname` gives it."""
+    """A directive with its words, the rows below it, and what `.cname` and `.param` give it."""
 
     directive: str
     words: list[str]
     place: Place
     rows: list[tuple[int, str]] = field(default_factory=list)
     name: str = ""
+    parameters: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -72,6 +73,8 @@ def read_models(path: Path) -> list[Definition]:
             statements[-1].rows.append((line, text))
         elif directive == ".cname" and statements:
             statements[-1].name = " ".join(words)
+        elif directive == ".param" and statements and words:
+            statements[-1].parameters[words[0]] = "".join(words[1:])
         elif directive in (".exdc", ".end"):
             statements = models[-1].dont_cares if directive == ".exdc" else None
         elif directive != ".model" and directive not in _PASSED_OVER:

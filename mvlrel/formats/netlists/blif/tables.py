@@ -23,6 +23,18 @@ class _Row(NamedTuple):
     value: int
 
 
+def is_binary_cover(statement: Statement, domains: Domains) -> bool:
+    """Return whether a statement is BLIF's `.names`, which in BLIF-MV is another word for `.table`."""
+    if statement.directive != ".names" or not domains.keys().isdisjoint(statement.words):
+        return False
+    if not statement.place[0].lower().endswith(".mv") or not statement.rows:
+        return True
+    return all(
+        len(text.split()) == 2 < len(statement.words) and text[0] != "."
+        for _, text in statement.rows
+    )
+
+
 def binary_cover(inputs: list[str], rows: list[tuple[int, str]]) -> Term:
     """Return the function whose ON-set or OFF-set the rows of `.names` list."""
     cubes = []

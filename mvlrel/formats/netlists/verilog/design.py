@@ -9,11 +9,12 @@ from typing import cast
 from pyslang import ast, syntax
 
 from mvlrel.errors import ModelError, too_many
+from mvlrel.formats.netlists.bits import Bit, Operation, Word, to_gates
 from mvlrel.formats.netlists.cells.cell import Cell
 from mvlrel.formats.netlists.cells.library import Library
+from mvlrel.formats.netlists.cells.yosys_words import OUTPUT_PORTS, WordCell, is_word_cell
 from mvlrel.formats.netlists.netlist import MAX_PORTS, Netlist
 from mvlrel.formats.netlists.unknowns import Place
-from mvlrel.formats.netlists.verilog.bits import Bit, Operation, Word, to_gates
 from mvlrel.formats.netlists.verilog.primitives import as_flip_flop, drivers_in, primitive_output
 from mvlrel.formats.netlists.verilog.processes import Process, run_always, run_initial
 from mvlrel.formats.netlists.verilog.signals import Signals, has_bits, words_of
@@ -121,8 +122,11 @@ class _Flattener:
                     self._add_block(member)
                 case ast.InstanceSymbol():
                     self._add_instance(member)
+                case ast.UninstantiatedDefSymbol() if is_word_cell(member.definitionName):
+                    self._add_word_cell(member)
                 case ast.UninstantiatedDefSymbol():
-                    self._add_library_cell(member)
+                    cell = self.library.cell(member.definitionName, self.signals.place(member))
+                    self._add_cell(cell, member, self._named_pins(member))
                 case ast.NetAliasSymbol():
                     raise self.signals.refusal(f"this {words_of(member.kind.name)}", member)
                 case _ if isinstance(member, SCOPES):
@@ -224,17 +228,33 @@ class _Flattener:
                 alias, source = (theirs, ours) if ours in self.netlist.places else (ours, theirs)
                 self.netlist.add_wire(alias, source, self.signals.place(instance))
 
-    def _add_library_cell(self, instance: ast.UninstantiatedDefSymbol) -> None:
-        place = self.signals.place(instance)
-        cell, pins = self.library.cell(instance.definitionName, place), list(instance.portNames)
-        if not all(pins):
+    def _named_pins(self, instance: ast.UninstantiatedDefSymbol) -> dict[str, ast.Expression]:
+        if not all(pins := list(instance.portNames)):
             raise ModelError(
-                f'a library does not fix the order of the pins of "{cell.name}"; connect them by name',
-                *place,
+                f'a library does not fix the order of the pins of "{instance.definitionName}"; connect them by name',
+                *self.signals.place(instance),
             )
-        expressions = [connection.expr for connection in instance.portConnections]
-        connected = zip(pins, expressions, strict=True)
-        self._add_cell(cell, instance, {pin: x for pin, x in connected if not x.type.isVoid})
+        return {
+            pin: connection.expr
+            for pin, connection in zip(pins, instance.portConnections, strict=True)
+            if isinstance(connection, ast.SimpleAssertionExpr) and not connection.expr.type.isVoid
+        }
+
+    def _add_word_cell(self, instance: ast.UninstantiatedDefSymbol) -> None:
+        ports: dict[str, Word] = {
+            pin: [*self._driven(outer)] if pin in OUTPUT_PORTS else self._value(outer)
+            for pin, outer in self._named_pins(instance).items()
+        }
+        # slang cannot evaluate the parameters of an unknown module, but Yosys writes plain numbers.
+        given = cast(syntax.HierarchyInstantiationSyntax, instance.syntax.parent).parameters
+        parameters = {
+            x.name.valueText: self._procedure.expressions.literal(str(x.expr), instance)
+            for x in (given.parameters if given else ())
+            if isinstance(x, syntax.NamedParamAssignmentSyntax)
+        }
+        WordCell(instance.definitionName, ports, parameters, self.signals.place(instance)).add_to(
+            self.netlist
+        )
 
     def _add_cell(
         self, cell: Cell, instance: ast.Symbol, pins: Mapping[str, ast.Expression]

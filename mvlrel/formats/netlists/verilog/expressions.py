@@ -6,8 +6,9 @@ from typing import cast
 
 from pyslang import ConstantValue, SVInt, ast
 
-from mvlrel.formats.netlists.verilog import operators, selects, words
-from mvlrel.formats.netlists.verilog.bits import Bit, Word, and_, not_, or_
+from mvlrel.formats.netlists import words
+from mvlrel.formats.netlists.bits import Bit, Word, and_, not_, or_
+from mvlrel.formats.netlists.verilog import operators, selects
 from mvlrel.formats.netlists.verilog.selects import Select
 from mvlrel.formats.netlists.verilog.signals import Signals, has_bits, words_of
 from mvlrel.formats.netlists.verilog.state import State
@@ -83,6 +84,15 @@ class Expressions:
             return self._implied
         return self._constant(expression, f"this {words_of(expression.kind.name)}")
 
+    def literal(self, text: str, origin: ast.Symbol) -> Word:
+        """Return the bits of a number such as `4'h3`."""
+        try:
+            return self._bits_of(SVInt(text.strip()), origin)
+        except (ValueError, RuntimeError):
+            raise self._signals.refusal(
+                f"the parameter value {text.strip()[:40]}", origin
+            ) from None
+
     def truth(self, expression: ast.Expression) -> Bit:
         """Return whether the expression is not 0."""
         return or_(*self.value(expression))
@@ -157,7 +167,7 @@ class Expressions:
             raise self._signals.refusal(what, expression)
         return self._bits_of(value, expression)
 
-    def _bits_of(self, value: ConstantValue | SVInt, origin: ast.Expression) -> Word:
+    def _bits_of(self, value: ConstantValue | SVInt, origin: ast.Expression | ast.Symbol) -> Word:
         content = value.value if isinstance(value, ConstantValue) else value
         if isinstance(content, list):
             return [bit for element in reversed(content) for bit in self._bits_of(element, origin)]

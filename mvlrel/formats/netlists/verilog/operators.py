@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from pyslang.ast import BinaryExpression, BinaryOperator, UnaryOperator
 
+from mvlrel.formats.netlists import words
+from mvlrel.formats.netlists.bits import Bit, Word, and_, not_, or_, xnor, xor
 from mvlrel.formats.netlists.unknowns import Unknown
-from mvlrel.formats.netlists.verilog import words
-from mvlrel.formats.netlists.verilog.bits import Bit, Word, and_, not_, or_, xnor, xor
 
 UNARY: dict[UnaryOperator, Callable[[Word], Word]] = {
     UnaryOperator.Plus: lambda word: word,

@@ -2,8 +2,8 @@
 
 from pyslang import ast
 
+from mvlrel.formats.netlists.bits import Bit, Operation, and_, mux, not_, or_
 from mvlrel.formats.netlists.cells.cell import Cell
-from mvlrel.formats.netlists.verilog.bits import Bit, Operation, and_, mux, not_, or_
 from mvlrel.formats.netlists.verilog.processes import EDGES, unwrapped
 from mvlrel.formats.netlists.verilog.signals import Signals
 

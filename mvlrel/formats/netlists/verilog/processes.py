@@ -6,17 +6,16 @@ from functools import cache
 from pyslang import ast
 
 from mvlrel.errors import ModelError, listed, notify
-from mvlrel.formats.netlists.netlist import Netlist
-from mvlrel.formats.netlists.unknowns import Place
-from mvlrel.formats.netlists.verilog.bits import (
+from mvlrel.formats.netlists.bits import (
     Bit,
     is_always,
     mux,
     or_,
     support,
-    to_gates,
     unbuffered,
 )
+from mvlrel.formats.netlists.netlist import Netlist
+from mvlrel.formats.netlists.unknowns import Place
 from mvlrel.formats.netlists.verilog.signals import Signals
 from mvlrel.formats.netlists.verilog.state import Assigned, Changes
 from mvlrel.formats.netlists.verilog.statements import Procedure
@@ -57,13 +56,7 @@ class Process:
             notify(
                 f"{file}:{line}: this block does not always assign {listed(stored)}, which makes a latch"
             )
-        terms = dict(to_gates(gates | {f"{name}$next": bit for name, bit in stored.items()}))
-        for name in stored:
-            # A flip-flop that receives a signal as it is needs no gate.
-            data, is_plain = f"{name}$next", isinstance(stored[name], int | str)
-            netlist.add_flip_flop(name, terms.pop(data) if is_plain else data, self.place, clocks)
-        for name, term in terms.items():
-            netlist.add_gate(name, term, self.place)
+        netlist.add_register(stored, self.place, clocks, others=gates)
 
     def _final_values(self) -> dict[str, Assigned]:
         """A non-blocking assignment lands after the blocking ones. Jumps' flags are left out."""

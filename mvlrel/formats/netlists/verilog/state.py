@@ -3,8 +3,8 @@
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
+from mvlrel.formats.netlists.bits import Bit, Operation, is_always, mux, or_
 from mvlrel.formats.netlists.unknowns import Unknown
-from mvlrel.formats.netlists.verilog.bits import Bit, Operation, is_always, mux, or_
 
 
 class Assigned(NamedTuple):

@@ -10,8 +10,9 @@ from typing import TypeAlias, cast
 from pyslang import ast, syntax
 
 from mvlrel.errors import too_many
-from mvlrel.formats.netlists.verilog import operators, words
-from mvlrel.formats.netlists.verilog.bits import Bit, Word, and_, is_always, not_, or_
+from mvlrel.formats.netlists import words
+from mvlrel.formats.netlists.bits import Bit, Word, and_, is_always, not_, or_
+from mvlrel.formats.netlists.verilog import operators
 from mvlrel.formats.netlists.verilog.expressions import Expressions
 from mvlrel.formats.netlists.verilog.signals import Signals, words_of
 from mvlrel.formats.netlists.verilog.state import UNASSIGNED, Assigned, Changes, Key, State

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from mvlrel.formats.netlists.verilog.bits import Bit, Word, and_, mux, not_, or_, xnor, xor
+from mvlrel.formats.netlists.bits import Bit, Word, and_, mux, not_, or_, xnor, xor
 
 
 def constant(value: int, width: int) -> Word:
@@ -54,7 +54,7 @@ def less(left: Word, right: Word, is_signed: bool) -> Bit:
     return result
 
 
-def add(left: Word, right: Word, carry: Bit = 0) -> Word:
+def add(left: Word, right: Word, *, carry: Bit = 0) -> Word:
     """Return the sum, without the last carry."""
     if (x := number(left)) is not None and (y := number(right)) is not None and carry in (0, 1):
         return constant(x + y + (carry == 1), len(left))
@@ -68,7 +68,7 @@ def add(left: Word, right: Word, carry: Bit = 0) -> Word:
 
 def subtract(left: Word, right: Word) -> Word:
     """Return the difference."""
-    return add(left, [*map(not_, right)], 1)
+    return add(left, [*map(not_, right)], carry=1)
 
 
 def negative(word: Word) -> Word:
@@ -127,5 +127,5 @@ def count_ones(word: Word, width: int) -> Word:
     """Return how many bits are 1."""
     total = constant(0, min(width, len(word).bit_length()))
     for bit in word:
-        total = add(total, [0] * len(total), bit)
+        total = add(total, [0] * len(total), carry=bit)
     return resized(total, width, False)
