@@ -32,6 +32,9 @@ def assumptions(study: Study, conditions: bool = False, timed: bool = True) -> l
     A result `conditions` if it fixes components' states, and is not `timed` if it spans many times.
     """
     model, notes = study.model, _forced_states(study.problem)
+    if chosen := study.problem.chosen:
+        after = f', given "{chosen.initiator}"' if chosen.initiator else ""
+        notes.insert(0, f'The failure is "{chosen.name}"{after}.')
     has_laws = (isinstance(law_of(part), Law) for part in study.problem.components)
     if timed and model.time is not None and any(has_laws):
         unit = f" {model.time_unit}" if model.time_unit else ""

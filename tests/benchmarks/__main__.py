@@ -6,7 +6,16 @@ import shutil
 import subprocess
 import sys
 
-from tests.benchmarks import budgets, decisions, logic, multistate, networks, trees, unseen
+from tests.benchmarks import (
+    budgets,
+    decisions,
+    event_trees,
+    logic,
+    multistate,
+    networks,
+    trees,
+    unseen,
+)
 from tests.benchmarks.harness import CORES, Missing
 
 PEERS = {"relibmss": "relibmss==0.21.*", "graphillion": "graphillion==2.1", "oxidd": "oxidd"}
@@ -15,6 +24,7 @@ PARTS = {
     "trees": trees.run,
     "hardest": trees.run_hardest,
     "reports": trees.run_reports,
+    "event_trees": event_trees.run,
     "netlists": logic.run,
     "unseen": unseen.run,
     "queens": logic.run_queens,

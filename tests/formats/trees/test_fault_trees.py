@@ -97,7 +97,7 @@ def test_open_psa_corpus(files, top, expected):
 )
 def test_corpus_refusals(file, message):
     with pytest.raises(mv.ModelError, match=message):
-        mv.load(corpus(file))
+        top_probability(corpus(file))
 
 
 @pytest.mark.parametrize(
