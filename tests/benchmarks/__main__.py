@@ -15,6 +15,7 @@ from tests.benchmarks import (
     networks,
     trees,
     unseen,
+    wall,
 )
 from tests.benchmarks.harness import CORES, Missing
 
@@ -31,6 +32,9 @@ PARTS = {
     "networks": networks.run,
     "flows": networks.run_flows,
     "decisions": decisions.run,
+    "wall": wall.run,
+    "refusal": wall.run_refusal,
+    "nus9601": wall.run_nus9601,
     "budgets": budgets.run,
     "scaling": budgets.run_scaling,
 }

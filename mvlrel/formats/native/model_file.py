@@ -101,7 +101,7 @@ def _model(file: Section, options: Options) -> Model:
         if file.data.keys() & keys:
             for key, value in section_module(name).read(file, scope).items():
                 # Several sections add to the dependencies.
-                details[key] = details[key] + value if key in details else value
+                details[key] = details.get(key, []) + value if key == "dependencies" else value
     origin = Origin(**{key: details.pop(key) for key in Origin._fields if key in details})
     if "structure" in details:
         structure, top = details.pop("structure"), None
