@@ -106,16 +106,15 @@ class ModuleLaw(Law):
 
 def open_order(tree: Tree, events: list[int], spread: str) -> ModelError:
     """Return the error for a probability that depends on which of these events fails first."""
-    influences = dict.fromkeys(
+    causes = dict.fromkeys(
         tree[one].name
         for e in events
         for one in tree[e].influences
         if tree[one].kind == Kind.DEPENDENCY
     )
-    cause = "through " + listed(f'"{name}"' for name in influences) if influences else "at time 0"
+    when = "through " + listed(f'"{name}"' for name in causes) if causes else "at time 0"
     names = listed(f'"{tree[event].name}"' for event in events)
     return ModelError(
-        f"its probability depends on the order in which {names} fail, and the model leaves that "
-        f"open, since they can fail at the same instant, {cause}: {spread}; fix the order, for "
-        "instance by letting one of them trigger the next"
+        f"its probability depends on the order of {names}, which can fail at the same instant "
+        f"{when}; {spread}; decide the order, by making a later one's trigger wait for the earlier"
     )

@@ -94,8 +94,8 @@ class _Rewriting:
         notes = []
         if modules := dict.fromkeys(module.name for module in self._module_of.values()):
             notes.append(
-                "Each dynamic module counts as one component, so no measure is about the events "
-                f"within it. The modules are: {listed(modules)}."
+                "Each dynamic module counts as one component, and the events within it have no "
+                f"importance or cut sets of their own. The modules are: {listed(modules)}."
             )
         if self._triggered:
             notes.append(
