@@ -55,8 +55,8 @@ def _completed(tree: EventTree, components: Sequence[Component]) -> EventTree:
     if (states := _witness(rest, components)) is None:
         return tree
     notify(
-        f'no sequence of "{tree.name}" covers, for one, the case that '
-        f'{_in_words(states, conditions)}; such cases are the outcome "{OTHER}"'
+        f'the sequences of "{tree.name}" leave some cases uncovered, as when '
+        f'{_in_words(states, conditions)}; those are the outcome "{OTHER}"'
     )
     name, taken = OTHER, {one.name for one in tree.sequences}
     while name in taken:

@@ -37,7 +37,8 @@ def beside_scram(name, file):
     if peer.answer:
         report = ElementTree.fromstring(subprocess.check_output([*SCRAM, "-l", "1", file]))
         theirs = {one.get("name"): float(one.get("value")) for one in report.iter("sequence")}
-        same([own.answer[key] for key in theirs], list(theirs.values()), 1e-5, floor=0)
+        # It prints six digits, and its results have an absolute error of about 1e-16.
+        same([own.answer[key] for key in theirs], list(theirs.values()), 1e-5, floor=1e-15)
     # On the smallest files its work is lost in the scatter of its start-up.
     peer = peer._replace(seconds=max(peer.seconds, 1e-3))
     return comparison(name, peer, own, alone, sequences=len(own.answer), finished=peer.answer)
@@ -76,14 +77,11 @@ def run():
     rows = [beside_scram(name, file) for name, file in files.items()]
     show_ratios("The PWR's sequences, from the file, beside SCRAM less its start-up", rows, 10)
     with tempfile.TemporaryDirectory() as folder:
-        # SCRAM's schema has no <frequency>.
-        files = {name: Path(folder, f"{name}.xml") for name in ("mhtgr_SGTL-S", "plant_100")}
-        document = ElementTree.parse(CORPUS / "openpsa/mhtgr_SGTL-S.xml")
-        document.find("define-initiating-event")[:] = []
-        document.write(files["mhtgr_SGTL-S"])
-        apart(save_plant, 100, files["plant_100"])
-        rows = [beside_scram(name, file) for name, file in files.items()]
-    show_ratios("Trees of more sequences", rows, None)
+        rows = []
+        for name in ("pwr_LLOCA", "mhtgr_SGTL-S", "plant_100"):
+            apart(save_used_gates, name, file := Path(folder, f"{name}.xml"))
+            rows.append(beside_scram(name, file))
+    show_ratios("The same with only the gates that the sequences use", rows, None)
     counts = (100, 1000, 10_000)
     seconds = {count: apart(grown, count).seconds for count in counts}
     rows = [
@@ -98,5 +96,6 @@ def run():
     show_budget("Ten times the sequences", rows, 15)
 
 
-def save_plant(count, file):
-    mv.save(plant(count), file)
+def save_used_gates(name, file):
+    """SCRAM also analyses each top gate of a file, and the corpus has some that no sequence uses."""
+    mv.save(plant(100) if name == "plant_100" else mv.load(CORPUS / f"openpsa/{name}.xml"), file)
