@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mvlrel.model.component import Component, exact_values, with_source
+from mvlrel.errors import ModelError
+from mvlrel.model.component import Component, exact_values, name_of, with_source
+from mvlrel.model.model import Model
 from mvlrel.model.structure.combinators import by_state
 from mvlrel.model.structure.expression import operand
 from mvlrel.problem.problem import Problem
@@ -39,6 +41,19 @@ def forced(problem: Problem, states: Mapping[str, int]) -> Problem:
         condition=None,
     )
     return restricted(unobserved, problem.allowed)
+
+
+def component_to_change(model: Model, problem: Problem, key: object) -> Component:
+    """Return the problem's component of this name, or say why the model's has no place there."""
+    try:
+        return problem.components[problem.layout.index(key)]
+    except ModelError:
+        if all(component.name != name_of(key) for component in model.components):
+            raise
+    raise ModelError(
+        f'"{name_of(key)}" is within a dynamic module, where the order of failures matters, so it '
+        "cannot be changed on its own; write the change into a model of its own, and use `compare`"
+    )
 
 
 def _certain(component: Component, state: int) -> Component:

@@ -1,23 +1,22 @@
 """Upgrades as a choice among distributions for some of a problem's variables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from mvlrel.errors import ModelError
 from mvlrel.exact import Floats
-from mvlrel.model.component import Component, Conditional, exact_values, law_of, with_source
+from mvlrel.model.component import Component, Conditional, exact_values, law_of
 from mvlrel.model.decisions.upgrade import Upgrade, replacement
 from mvlrel.model.dependence import CommonCause, Therp
-from mvlrel.model.laws.law import Law
+from mvlrel.model.laws.scenario import Scenario
 from mvlrel.model.model import Model, components_as_set, scenario_of
 from mvlrel.model.structure.combinators import by_state, parallel
 from mvlrel.model.structure.expression import Expression
-from mvlrel.model.structure.node import walk
 from mvlrel.problem.dependence import with_dependence
+from mvlrel.problem.intervention import component_to_change
 from mvlrel.problem.probabilities import probabilities_in
 from mvlrel.problem.problem import Problem
 
@@ -27,15 +26,18 @@ class Choice(NamedTuple):
 
     Attributes
     ----------
-    variable
-        The name of the variable that they act on.
+    component
+        Its name.
+    variables
+        The names of the variables that they act on, which stand side by side in a row.
     upgrades
         Their places in the list of all upgrades.
     distributions
-        The variable's probabilities as they are, and then under each upgrade.
+        By option, variable and state. The first option is to take no upgrade.
     """
 
-    variable: str
+    component: str
+    variables: list[str]
     upgrades: list[int]
     distributions: Floats
 
@@ -45,114 +47,136 @@ def with_choices(
 ) -> tuple[Problem, Floats, list[Choice]]:
     """Return a problem in which every plan is a row, the row with no upgrade, and the choices.
 
-    An upgrade of a variable only changes its distribution, so the problem stays as it is. A
-    dependent component gets a definition for each upgrade, and a new variable that selects one.
+    Upgrades of variables leave the problem as it is. A dependent component gets variables that
+    nothing else shares: one for each case of its parents, or in a common-cause group one for its
+    copies. Forced components are passed over.
     """
-    places, stated = dict[str, list[int]](), set(map(id, model.components))
+    stated = {component.name: component for component in components_as_set(model)}
+    scenario, definitions = scenario_of(model), dict(problem.definitions)
+    choices, added = [], list[Component]()
+    for name, places in _by_component(model, problem, upgrades).items():
+        old, own = stated[name], [upgrades[place] for place in places]
+        if group := _group_of(name, model):
+            options = _spares(old, own, group, scenario)
+        else:
+            options = _options(old, own, model, scenario)
+        names = [name]
+        if name in definitions:
+            names = [f"{name} (upgradable, case {case})" for case in range(options.shape[1])]
+            variables = [
+                Component(own, row, values=exact_values(old))
+                for own, row in zip(names, options[0], strict=True)
+            ]
+            parents = [stated[parent] for parent in _parents_of(old, model)]
+            definitions[name] = (
+                parallel(definitions[name], *variables) if group else _by_case(parents, variables)
+            )
+            added += variables
+        choices.append(Choice(name, names, places, options))
+    if added:
+        problem = replace(problem, variables=(*problem.variables, *added), definitions=definitions)
+    return problem, probabilities_in(problem, scenario).rows[0], choices
+
+
+def _by_component(
+    model: Model, problem: Problem, upgrades: Sequence[Upgrade]
+) -> dict[str, list[int]]:
+    places, unchanged = dict[str, list[int]](), set(map(id, model.components))
     for place, upgrade in enumerate(upgrades):
-        component = problem.components[problem.layout.index(upgrade.component)]
+        component = component_to_change(model, problem, upgrade.component)
         if component.name in problem.forced:
             continue
-        if id(component) not in stated:
-            raise ModelError(
-                f'"{component.name}" ages through the phases of a mission, where an upgrade is not '
-                "defined; write the changed design as a model of its own, and use `compare`"
+        if id(component) not in unchanged:
+            raise _no_upgrade(
+                f'"{component.name}" is followed through time, in phases or a dynamic module'
             )
         places.setdefault(component.name, []).append(place)
-    dependent = {
-        name: [upgrades[place] for place in own]
-        for name, own in places.items()
-        if name in problem.definitions
-    }
-    chosen = _with_selectors(model, problem, dependent) if dependent else problem
-    scenario = scenario_of(model)
-    present = probabilities_in(chosen, scenario)
-
-    def distribution(upgrade: Upgrade) -> Floats:
-        if not upgrade.source:
-            return _best_of(present.of(upgrade.component)[0], upgrade.copies)
-        new = (replacement(upgrade, problem.components[problem.layout.index(upgrade.component)]),)
-        [row] = probabilities_in(Problem(new[0], new, new), scenario).rows
-        return _best_of(row, upgrade.copies)
-
-    choices = [
-        Choice(_selector_name(name), own, np.eye(len(own) + 1))
-        if name in dependent
-        else Choice(
-            name, own, np.vstack([present.of(name), *(distribution(upgrades[i]) for i in own)])
-        )
-        for name, own in places.items()
-    ]
-    return chosen, present.rows[0], choices
+    return places
 
 
-def _best_of(chances: Floats, copies: int) -> Floats:
+def _no_upgrade(why: str) -> ModelError:
+    return ModelError(
+        f"{why}, so an upgrade cannot describe the change; write the changed design as a model of "
+        "its own, and use `compare`"
+    )
+
+
+def _options(
+    old: Component, upgrades: Sequence[Upgrade], model: Model, scenario: Scenario
+) -> Floats:
+    """The component's distributions, by option, case of its parents, and state."""
+    present = _cases(old, old, model, scenario)
+    options = [present]
+    for upgrade in upgrades:
+        new = _cases(replacement(upgrade, old), old, model, scenario) if upgrade.source else present
+        options.append(np.broadcast_to(_best_of(new, upgrade.copies), present.shape))
+    return np.stack(options)
+
+
+def _cases(component: Component, old: Component, model: Model, scenario: Scenario) -> Floats:
+    """A row for each case of its parents, were it in the old one's place."""
+    if isinstance(law := law_of(component), Conditional):
+        return np.array(law.rows)
+    if not (link := _link_before(old.name, model)):
+        return _alone(component, scenario)
+    before = Component(f"before {component.name}", [0, 1])
+    pair, chain = (before, component), Therp([before, component], [link[1]], link[2])
+    problem = with_dependence(Problem(component, pair, pair), [chain])
+    return probabilities_in(problem, scenario).rows.reshape(3, 2)[1:]
+
+
+def _spares(
+    old: Component, upgrades: Sequence[Upgrade], group: CommonCause, scenario: Scenario
+) -> Floats:
+    """The distributions of the best of a member's independent copies. With none, it has failed."""
+    for upgrade in upgrades:
+        if upgrade.source:
+            raise _no_upgrade(
+                f'"{upgrade.name}" would make "{old.name}" unlike the other members of "{group.name}"'
+            )
+    one = _alone(old, scenario)
+    return np.stack([[[1.0, 0.0]], *(_best_of(one, upgrade.copies - 1) for upgrade in upgrades)])
+
+
+def _alone(component: Component, scenario: Scenario) -> Floats:
+    parts = (component,)
+    return probabilities_in(Problem(component, parts, parts), scenario).rows
+
+
+def _best_of(rows: Floats, copies: int) -> Floats:
     """The distribution of the best of independent copies, with no difference that could cancel."""
     if copies == 1:
-        return chances
-    at_most = np.cumsum(chances)
-    share = np.divide(chances, at_most, out=np.zeros(len(chances)), where=chances > 0)
+        return rows
+    at_most = np.cumsum(rows, axis=1)
+    share = np.divide(rows, at_most, out=np.zeros(rows.shape), where=rows > 0)
     with np.errstate(divide="ignore"):
         return np.asarray(at_most**copies * -np.expm1(copies * np.log1p(-share)))
 
 
-def _selector_name(component: str) -> str:
-    return f"{component} (which upgrade)"
+def _group_of(name: str, model: Model) -> CommonCause | None:
+    groups = (link for link in model.dependencies if isinstance(link, CommonCause))
+    return next((group for group in groups if name in group.members), None)
 
 
-def _with_selectors(model: Model, problem: Problem, upgrades: dict[str, list[Upgrade]]) -> Problem:
-    components = {part.name: part for part in components_as_set(model)}
-    added = {
-        name: [_added_by(upgrade, components[name], model) for upgrade in own]
-        for name, own in upgrades.items()
-    }
-    causes = _causes_of({name: [*chain(*own)] for name, own in added.items()}, model)
-    definitions = dict(problem.definitions)
-    for name, own in upgrades.items():
-        options = [definitions[name]]
-        for upgrade, parts in zip(own, added[name], strict=True):
-            kept = [] if upgrade.source else [options[0]]
-            options.append(parallel(*kept, *(causes.get(part.name, part) for part in parts)))
-        selector = Component(_selector_name(name), np.eye(len(options))[0])
-        definitions[name] = by_state(selector, options)
-    known = {part.name for part in (*problem.components, *problem.variables)}
-    leaves = (n for n in walk(definitions[name] for name in upgrades) if isinstance(n, Component))
-    new = {leaf.name: leaf for leaf in leaves if leaf.name not in known}
-    return replace(problem, variables=(*problem.variables, *new.values()), definitions=definitions)
+def _link_before(name: str, model: Model) -> tuple[str, float, bool] | None:
+    """The action before this one in a THERP chain, the dependence, and whether success counts."""
+    for chain in model.dependencies:
+        if isinstance(chain, Therp) and name in chain.actions[1:]:
+            place = chain.actions.index(name) - 1
+            return chain.actions[place], chain.dependence[place], chain.credit_success
+    return None
 
 
-def _causes_of(stand_ins: dict[str, list[Component]], model: Model) -> Mapping[str, Expression]:
-    """The definitions of new components, which depend on others as the one they stand in for does."""
-    links = [
-        Therp([before, part.name], [share], link.credit_success)
-        for link in model.dependencies
-        if isinstance(link, Therp)
-        for before, action, share in zip(
-            link.actions, link.actions[1:], link.dependence, strict=False
-        )
-        for part in stand_ins.get(action, ())
-    ]
-    every = (*model.components, *chain(*stand_ins.values()))
-    return with_dependence(Problem(model.structure, every, every), links).definitions
+def _parents_of(component: Component, model: Model) -> Sequence[str]:
+    if isinstance(law := law_of(component), Conditional):
+        return law.parents
+    return link[:1] if (link := _link_before(component.name, model)) else ()
 
 
-def _added_by(upgrade: Upgrade, old: Component, model: Model) -> list[Component]:
-    """The new components that stand in for a dependent one, or beside it if they are only copies."""
-    for group in model.dependencies:
-        if upgrade.source and isinstance(group, CommonCause) and old.name in group.members:
-            raise ModelError(
-                f'"{upgrade.name}" would make "{old.name}" unlike the other members of '
-                f'"{group.name}", which a common-cause model cannot describe; write the changed '
-                "design as a model of its own, and use `compare`"
-            )
-    like = replacement(upgrade, old) if upgrade.source else old
-    law, values, size = law_of(like), exact_values(old), len(old.values)
-
-    def copy(name: str) -> Component:
-        if isinstance(law, Conditional):
-            return Component(name, law.rows, given=law.parents, values=values)
-        blank = Component(name, np.eye(size)[0], values=values, states=old.states)
-        return with_source(blank, law if isinstance(law, Law) else like.probabilities or ())
-
-    count = upgrade.copies if upgrade.source else upgrade.copies - 1
-    return [copy(f"{old.name} ({upgrade.name}, copy {number + 1})") for number in range(count)]
+def _by_case(parents: Sequence[Component], variables: Sequence[Component]) -> Expression:
+    """The variable for whichever case the parents are in, of whom the last runs fastest."""
+    options: Sequence[Expression] = variables
+    for parent in reversed(parents):
+        size = len(parent.values)
+        options = [by_state(parent, options[i : i + size]) for i in range(0, len(options), size)]
+    return options[0]

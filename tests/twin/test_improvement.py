@@ -183,3 +183,36 @@ def test_dependent_components(is_monotone, states):
         )
 
     check(model(), upgrades_in(offers), every_plan(offers, risk_of), random.Random(1))
+
+
+@pytest.mark.parametrize(
+    "structure",
+    [
+        lambda a, b, c, d, e: a + b + c + d + e >= 6,
+        lambda a, b, c, d, e: a + b + c + d + e == 7,
+        lambda a, b, c, d, e: mv.k_out_of_n(2, a, b, c, mv.k_out_of_n(2, d, e, a)) >= 2,
+        lambda a, b, c, d, e: ((inner := a + b) + c + d + e >= 5) & (inner >= 3),
+        lambda a, b, c, d, e: a + b - c + 2 * d + e >= 5,
+    ],
+)
+def test_components_that_are_alike_but_not_always_exchangeable(structure):
+    present, better = [0.2, 0.3, 0.5], [0.1, 0.1, 0.8]
+    parts = [
+        mv.Component(name, present, values=[0, 1, 3 if name == "e" else 2]) for name in "abcde"
+    ]
+    system = mv.compile(mv.Model(structure(*parts), parts))
+    offers = {
+        name: [
+            (mv.Upgrade(f"renew {name}", name, 2, probabilities=better), better),
+            (mv.Upgrade(f"double {name}", name, 1.5, copies=2), best_of(present, 2)),
+        ]
+        for name in "abcde"
+    }
+
+    def risk_of(changed):
+        risk = 1 - system.works().to_table()
+        for name in "edcba":
+            risk = risk @ np.array(changed.get(name, present))
+        return risk
+
+    check(system, upgrades_in(offers), every_plan(offers, risk_of), random.Random(0))

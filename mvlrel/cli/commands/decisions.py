@@ -12,7 +12,7 @@ from mvlrel.table import Table
 
 
 @command(
-    "designs side by side", "cooling.toml spare_pump.toml --demand 100",
+    "designs side by side", "cooling.toml upgrades.toml --demand 100",
     plot="plot_comparison",
     reads_each_file=True,
 )  # fmt: skip

@@ -7,7 +7,7 @@ from typing import Any
 from mvlrel.errors import ModelError
 from mvlrel.model.checks import as_mapping
 from mvlrel.model.component import Component, state_number
-from mvlrel.problem.intervention import forced
+from mvlrel.problem.intervention import component_to_change, forced
 from mvlrel.problem.problem import Problem
 from mvlrel.system.system import System, study_of
 
@@ -46,7 +46,7 @@ def force(system: System, states: Mapping[Any, int | str]) -> System:
     study = study_of(system)
     problem, numbers = study.problem, dict[str, int]()
     for key, state in as_mapping(states, "the forced states").items():
-        component = problem.components[problem.layout.index(key)]
+        component = component_to_change(study.model, problem, key)
         number = _state(problem, component, state)
         if numbers.setdefault(component.name, number) != number:
             raise ModelError(f'"{component.name}" is forced to two states; choose one')

@@ -227,6 +227,8 @@ def _table(
         "bound": least,
     }
     notes = [*_assumptions(study, offers)]
+    if goal.is_frontier:
+        verdict = "No plan at a row's cost or less has an unavailability below its bound."
     if not is_finished:
         notes.append(f"The search was stopped, so a better plan may exist. {verdict}")
     if not goal.is_frontier:

@@ -12,11 +12,11 @@ import numpy as np
 
 from mvlrel.exact import Exact, Floats
 from mvlrel.measures.decisions.frontier import Frontier, Goal, combined
+from mvlrel.measures.decisions.options import options_of
 from mvlrel.measures.decisions.search import Search
 from mvlrel.model.component import Component
 from mvlrel.model.structure.combinators import parallel, series
 from mvlrel.model.structure.expression import Expression
-from mvlrel.model.structure.monotony import is_plainly_monotone
 from mvlrel.model.structure.node import walk
 from mvlrel.problem.outcome import Outcome
 from mvlrel.problem.upgrading import Choice
@@ -83,7 +83,7 @@ class _Splitter:
         goal: Goal,
     ) -> None:
         self._analysis, self._row, self._costs, self._budget = analysis, row, costs, goal.budget
-        self._choices = {choice.variable: choice for choice in choices}
+        self._choices = {choice.variables[0]: choice for choice in choices}
         problem = analysis.problem
         bits = {variable.name: 1 << index for index, variable in enumerate(problem.variables)}
         self._upgraded = sum(bits[name] for name in self._choices)
@@ -94,9 +94,6 @@ class _Splitter:
             for argument in problem.arguments(node):
                 support |= self._supports[argument]
             self._supports[node] = support
-        # What acts through another's table may harm the system though the structure is monotone.
-        causes = walk(problem.definitions.values())
-        self._causes = {node.name for node in causes if isinstance(node, Component)}
 
     def split(
         self, node: Expression, level: Exact, reaches: bool = True, depth: int = 0
@@ -119,12 +116,11 @@ class _Splitter:
 
     def search(self, analysis: Analysis, row: Floats, goal: Goal) -> Search:
         """Return the search over those choices that belong to the analysis."""
-        names = [own.name for own in analysis.problem.variables if own.name in self._choices]
-        monotone = (
-            set(names) - self._causes if is_plainly_monotone(analysis.outcome.function) else ()
-        )
-        choices = [self._choices[name] for name in names]
-        return Search(analysis.engine, row, choices, self._costs, monotone, goal)
+        problem = analysis.problem
+        choices = [
+            self._choices[own.name] for own in problem.variables if own.name in self._choices
+        ]
+        return Search(analysis.engine, row, options_of(analysis, choices, self._costs, goal), goal)
 
     def _independent_groups(self, nodes: list[Expression]) -> list[tuple[int, list[Expression]]]:
         """The nodes in groups that share no variable. Those with no upgrade make one group."""

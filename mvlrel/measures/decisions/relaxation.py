@@ -12,47 +12,18 @@ where improving that variable can never harm the system.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mvlrel.engines.protocol import Engine
 from mvlrel.exact import Floats
 from mvlrel.measures.decisions.frontier import Costs
+from mvlrel.measures.decisions.options import Options
 
 # How far the point of tangency moves, at each branching, towards the knapsack's solution.
 _PULL = 0.25
-# In place of log 0, so that a weight of 0 cancels it, and any other leaves no bound to speak of.
-_LOG_OF_ZERO = -1e200
 # A term below minus this makes the bound 0 in doubles, whatever the others are.
 _NO_BOUND = 2000
-
-
-@dataclass(frozen=True, eq=False)
-class Options:
-    """One variable's distributions, of which the first is that with no upgrade."""
-
-    span: slice
-    distributions: Floats
-    costs: Costs
-    plans: NDArray[np.object_]
-    is_monotone: bool
-
-    @cached_property
-    def logarithms(self) -> Floats:
-        """Of each option's probabilities."""
-        chances = self.distributions
-        return np.asarray(
-            np.log(chances, out=np.full(chances.shape, _LOG_OF_ZERO), where=chances > 0)
-        )
-
-    @cached_property
-    def envelope(self) -> Floats:
-        """The distribution that is at least as good as each."""
-        at_most: Floats = np.cumsum(self.distributions, axis=1).min(axis=0)
-        return np.diff(at_most, prepend=0)
 
 
 class Tangent:

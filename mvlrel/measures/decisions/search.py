@@ -1,6 +1,6 @@
 """Branch and bound over the choices of one part, with a batch of partial plans in each sweep."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from mvlrel.engines.protocol import Engine
 from mvlrel.exact import Floats
 from mvlrel.measures.decisions.frontier import ROUNDING, Costs, Frontier, Goal, no_upgrade
-from mvlrel.measures.decisions.relaxation import Options, Tangent
-from mvlrel.problem.upgrading import Choice
+from mvlrel.measures.decisions.options import Options
+from mvlrel.measures.decisions.relaxation import Tangent
 
 _MAX_BATCH = 1024
 _WORK_PER_BATCH = 2**24
@@ -20,7 +20,7 @@ class _Batch(NamedTuple):
     """Partial plans that have made the first `depth` choices.
 
     In `rows`, the open variables have the distributions at which to take the tangent. `bounds` are
-    those of the plans that these branched from.
+    those of the plans that these branched from, and `picks` the options that they took last.
     """
 
     depth: int
@@ -28,6 +28,7 @@ class _Batch(NamedTuple):
     costs: Costs
     plans: NDArray[np.object_]
     bounds: Floats
+    picks: NDArray[np.int64]
 
     def take(self, places: NDArray[np.int64] | slice) -> "_Batch":
         return _Batch(
@@ -36,6 +37,7 @@ class _Batch(NamedTuple):
             self.costs[places],
             self.plans[places],
             self.bounds[places],
+            self.picks[places],
         )
 
 
@@ -48,25 +50,8 @@ class Search:
         The frontier of the plans evaluated so far.
     """
 
-    def __init__(
-        self,
-        engine: Engine,
-        row: Floats,
-        choices: Sequence[Choice],
-        costs: Sequence[int],
-        monotone: Container[str],
-        goal: Goal,
-    ) -> None:
-        self._engine, self._row, self._goal = engine, row, goal
-        layout, self._options = engine.problem.variable_layout, []
-        for variable, upgrades, distributions in choices:
-            own = np.array([0, *(costs[place] for place in upgrades)])
-            plans = np.array([0, *(1 << place for place in upgrades)], object)
-            if (fits := own <= goal.budget)[1:].any():
-                span, is_monotone = layout.span(layout.index(variable)), variable in monotone
-                self._options.append(
-                    Options(span, distributions[fits], own[fits], plans[fits], is_monotone)
-                )
+    def __init__(self, engine: Engine, row: Floats, choices: list[Options], goal: Goal) -> None:
+        self._engine, self._row, self._options, self._goal = engine, row, choices, goal
         self._most = int(
             np.clip(_WORK_PER_BATCH // (len(row) * 32 + (engine.size or 0)), 8, _MAX_BATCH)
         )
@@ -74,7 +59,9 @@ class Search:
         middle = row.copy()
         for options in self._options:
             middle[options.span] = options.distributions.mean(axis=0)
-        root = _Batch(0, middle[None], self.found.costs, self.found.plans, np.zeros(1))
+        root = _Batch(
+            0, middle[None], self.found.costs, self.found.plans, np.zeros(1), np.zeros(1, int)
+        )
         self._open = [root] if self._options else []
 
     @property
@@ -107,16 +94,21 @@ class Search:
         return self._engine.probability(rows, False)
 
     def _put_in_order(self, middle: Floats) -> None:
-        """Choices that would spoil a bound are made first, and then those that matter most."""
+        """Choices that would spoil a bound are made first, then those that matter most, each
+        with its likes.
+        """
         given = self._engine.conditionals(middle).given[0, 1]
 
         def urgency(options: Options) -> tuple[bool, bool, float]:
             is_possible = options.distributions > 0
             has_tangent = bool((is_possible == is_possible[0]).all())
             effect = np.ptp(options.distributions @ given[options.span])
-            return options.is_monotone and has_tangent, has_tangent, -effect
+            return options.envelope is not None and has_tangent, has_tangent, -effect
 
-        self._options.sort(key=urgency)
+        alike: dict[Hashable, list[Options]] = {}
+        for options in sorted(self._options, key=urgency):
+            alike.setdefault(options.likeness, []).append(options)
+        self._options = [options for own in alike.values() for options in own]
 
     def _greedy(self) -> Iterator[None]:
         """Buy the most gain per cost, again and again, for plans that the rest must beat."""
@@ -149,8 +141,12 @@ class Search:
         """The plans that make the next choice, for those that can still lead to a better one."""
         batch, options = self._promising(batch), self._options[batch.depth]
         limit = self._goal.corners(self.found)[0].max()
-        parents, picks = np.nonzero(batch.costs[:, None] + options.costs <= limit)
-        _, rows, costs, plans, bounds = batch.take(parents)
+        is_allowed = batch.costs[:, None] + options.costs <= limit
+        if batch.depth and options.likeness == self._options[batch.depth - 1].likeness:
+            # Of the plans that differ only by an exchange, the one with falling picks will do.
+            is_allowed &= np.arange(len(options.costs)) <= batch.picks[:, None]
+        parents, picks = np.nonzero(is_allowed)
+        _, rows, costs, plans, bounds, _ = batch.take(parents)
         rows[:, options.span] = options.distributions[picks]
         children = _Batch(
             batch.depth + 1,
@@ -158,6 +154,7 @@ class Search:
             costs + options.costs[picks],
             plans | options.plans[picks],
             bounds,
+            picks,
         )
         rest, new = self._options[children.depth :], children.take(np.flatnonzero(picks))
         for other in rest:
@@ -172,7 +169,7 @@ class Search:
         limits, risks = self._goal.corners(self.found)
         spare, rest = limits - batch.costs[:, None], self._options[batch.depth :]
         bounds = batch.bounds
-        if all(options.is_monotone for options in rest):
+        if all(options.envelope is not None for options in rest):
             rows = batch.rows.copy()
             for options in rest:
                 rows[:, options.span] = options.envelope

@@ -1,0 +1,105 @@
+"""Each component's options as the search takes them, with what may be assumed of them."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvlrel.exact import Floats
+from mvlrel.measures.decisions.frontier import Costs, Goal
+from mvlrel.model.component import Component
+from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.monotony import is_plainly_monotone
+from mvlrel.model.structure.node import walk
+from mvlrel.problem.upgrading import Choice
+from mvlrel.system.analysis import Analysis
+
+# In place of log 0, so that a weight of 0 cancels it, and any other leaves no bound to speak of.
+_LOG_OF_ZERO = -1e200
+_ASSOCIATIVE = ("min", "max", "sum")
+_SYMMETRIC = (*_ASSOCIATIVE, "k_out_of_n")
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """What can be done with one component. The first option is to take no upgrade.
+
+    Attributes
+    ----------
+    span, distributions
+        Some columns of a row, and what each option puts there.
+    costs, plans
+        Each option's cost, and its bit in a plan.
+    envelope
+        What is at least as good as every option, or None if improving it might harm the system.
+    likeness
+        Equal for components that can be exchanged, along with their options.
+    """
+
+    span: slice
+    distributions: Floats
+    costs: Costs
+    plans: NDArray[np.object_]
+    envelope: Floats | None
+    likeness: Hashable
+
+    @cached_property
+    def logarithms(self) -> Floats:
+        """Of each option's probabilities."""
+        chances = self.distributions
+        return np.asarray(
+            np.log(chances, out=np.full(chances.shape, _LOG_OF_ZERO), where=chances > 0)
+        )
+
+
+def _envelope(distributions: Floats) -> Floats:
+    """Return the columns that are at least as good as each option's, by option, variable and state."""
+    at_most: Floats = np.cumsum(distributions, axis=2).min(axis=0)
+    return np.diff(at_most, prepend=0).ravel()
+
+
+def options_of(
+    analysis: Analysis, choices: Sequence[Choice], costs: Sequence[int], goal: Goal
+) -> list[Options]:
+    """Return the options within the budget, for each choice that has any."""
+    problem, function = analysis.problem, analysis.outcome.function
+    layout, is_monotone = problem.variable_layout, is_plainly_monotone(function)
+    # What acts through another's table may harm the system though the structure is monotone.
+    causes = {n.name for n in walk(problem.definitions.values()) if isinstance(n, Component)}
+    gates, every = _symmetric_gates(function), []
+    for name, variables, upgrades, distributions in choices:
+        prices = np.array([0, *(costs[place] for place in upgrades)])
+        plans = np.array([0, *(1 << place for place in upgrades)], object)
+        if (fits := prices <= goal.budget).sum() == 1:
+            continue
+        first, columns = layout.index(variables[0]), distributions[fits].reshape(fits.sum(), -1)
+        likeness: Hashable = name
+        if name in gates and name not in causes and name not in problem.definitions:
+            values = layout.components[first].values
+            likeness = id(gates[name]), values, columns.tobytes(), prices[fits].tobytes()
+        start = layout.span(first).start
+        envelope = _envelope(distributions[fits]) if is_monotone and name not in causes else None
+        span = slice(start, start + columns.shape[1])
+        every.append(Options(span, columns, prices[fits], plans[fits], envelope, likeness))
+    return every
+
+
+def _symmetric_gates(function: Expression) -> dict[str, Expression]:
+    """For each component that is used once, its gate, if that treats all its arguments alike."""
+    nodes = walk([function])
+    arguments = [argument for node in nodes for argument in node.args]
+    uses = Counter(own.name if isinstance(own, Component) else id(own) for own in arguments)
+    gates: dict[str, Expression] = {}
+    # In a + b + c the inner sum is a part of the outer one.
+    outer: dict[Expression, Expression] = {}
+    for node in reversed(nodes):
+        for argument in node.args if node.op in _SYMMETRIC else ():
+            if isinstance(argument, Component):
+                if uses[argument.name] == 1:
+                    gates[argument.name] = outer.get(node, node)
+            elif argument.op == node.op in _ASSOCIATIVE and uses[id(argument)] == 1:
+                outer[argument] = outer.get(node, node)
+    return gates
