@@ -171,3 +171,12 @@ def test_the_multiplier_meets_the_limit_and_is_simulated(run):
     assert lowest["probability_low"] < 0.25 < lowest["probability_high"]
     summary = run.json("simulate", file, "--gate-error", 1e-4, "--samples", 20_000)["summary"]
     assert summary["availability_high"] > (1 - 1e-4) ** 2416
+
+
+def test_equivalence_leaves_out_an_input_that_only_one_has_and_nothing_reads():
+    plain = mv.Circuit(["a", "b"], {"y": "a & ~b"}, ["y"])
+    clocked = mv.Circuit(["clock", "b", "a"], {"y": "nor(b, ~a)"}, ["y"])
+    assert mv.equivalence(plain, clocked).summary["equivalent"]
+    assert mv.equivalence(clocked, plain).summary["equivalent"]
+    with pytest.raises(mv.ModelError, match="2 and 3 inputs"):
+        mv.equivalence(plain, mv.Circuit(["a", "b", "c"], {"y": "a & b & c"}, ["y"]))

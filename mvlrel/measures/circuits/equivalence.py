@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from mvlrel.errors import ModelError
 from mvlrel.measures.circuits.functions import diagram_of, true_vectors
 from mvlrel.model.circuits.circuit import Circuit, logic_of
+from mvlrel.model.circuits.logic_network import LogicNetwork
 from mvlrel.model.structure.expression import Expression
 from mvlrel.table import Table
 
@@ -16,6 +17,7 @@ def equivalence(first: Circuit, second: Circuit, *, by_position: bool = False) -
     ----------
     first, second : Circuit
         Their ports are matched by name where both have the same names, and otherwise by position.
+        If one has more inputs, those that the other lacks and that nothing reads are left out.
     by_position : bool, default False
         Whether to match by position even where the names agree.
 
@@ -32,7 +34,7 @@ def equivalence(first: Circuit, second: Circuit, *, by_position: bool = False) -
     True
     """
     ours, theirs = logic_of(first), logic_of(second)
-    inputs = _paired(ours.inputs, theirs.inputs, "inputs", by_position)
+    inputs = _paired(*_inputs_to_match(ours, theirs), "inputs", by_position)
     outputs = _paired(ours.outputs, theirs.outputs, "outputs", by_position)
     for own, other in (*inputs.items(), *outputs.items()):
         if ours.radix_of(own) != theirs.radix_of(other):
@@ -60,6 +62,18 @@ def equivalence(first: Circuit, second: Circuit, *, by_position: bool = False) -
             if any(own != other for own, other in pairs.items())
         ],
     )
+
+
+def _inputs_to_match(ours: LogicNetwork, theirs: LogicNetwork) -> tuple[list[str], list[str]]:
+    """One format keeps a clock or a supply that another leaves out, and no gate reads it."""
+
+    def needed(logic: LogicNetwork, other: LogicNetwork) -> list[str]:
+        used = {*other.inputs, *logic.outputs}.union(*logic.fanin.values())
+        return [name for name in logic.inputs if name in used]
+
+    if len(ours.inputs) == len(theirs.inputs):
+        return list(ours.inputs), list(theirs.inputs)
+    return needed(ours, theirs), needed(theirs, ours)
 
 
 def _paired(

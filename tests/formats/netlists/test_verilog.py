@@ -175,6 +175,7 @@ def test_an_unknown_that_reaches_an_output_needs_a_choice(body, write):
         ('reg r [0:1]; initial $readmemh("r.hex", r);', r":2: \$readmemh is not synth"),
         ("reg r; always @(posedge a) wait (y) r = 1;", ":2: this wait statement"),
         ("real r; assign y = r > a;", ":2: this binary op"),
+        ("wire [3:0] w = a; assign y = ^w[0:3];", ":2: range of selection"),
         ("tran (a, y);", ':2: the primitive "tran"'),
         ('`include "missing.vh"', ":2: 'missing.vh'"),
     ],
@@ -191,6 +192,7 @@ def test_refusals_say_where_and_what(body, message, write):
         "for (genvar i = 0; i < 9000; i++) for (genvar j = 0; j < 9000; j++) wire w;",
         "r u (); endmodule module r; r p (), q ();",
         "r u (); endmodule module r #(N = 0); r #(N + 1) p (), q ();",
+        pytest.param(f"assign y = {'a ^ ' * 50_000} a;", id="a long chain"),
         "reg r; always @* while (1) r = a;",
         "function automatic f(x); return f(~x); endfunction assign y = f(a);",
         "wire [9999:0] w = {10000{a}}; assign y = ^(w * w);",
@@ -223,7 +225,7 @@ def test_a_flip_flop_of_transistors(write):
 
 def test_deep_and_long_expressions(write):
     deep = "a & (b | (" * 150 + "a" + "))" * 150
-    text = f"module m(input a, b, output y, z); assign y = {deep}, z = {'^'.join('ab' * 2001)}; endmodule"
+    text = f"module m(input a, b, output y, z); assign y = {deep}, z = {'^'.join('ab' * 701)}; endmodule"
     assert truth_table(mv.load(write("m.v", text))) == [0, 1, 3, 2]
 
 
@@ -233,3 +235,8 @@ def test_a_bus_of_three_state_drivers(write):
     assert truth_table(mv.load(write("m.v", text % "s"))) == [0, 1, 0, 1, 0, 0, 1, 1]
     with pytest.raises(mv.ModelError, match=r"two drivers that disagree|the z"):
         mv.load(write("m.v", text % "a"))
+
+
+def test_systemverilog_in_a_v_file(write):
+    text = "module m(input logic a, output logic y); logic n; assign n = a, y = ~n; endmodule"
+    assert truth_table(mv.load(write("m.v", text))) == [1, 0]

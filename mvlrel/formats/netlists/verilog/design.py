@@ -38,7 +38,9 @@ def read(path: Path, options: Options, *more: Path) -> Circuit:
         _Flattener(
             netlist, Signals(compilation.sourceManager, root), Library(options.liberty)
         ).add_top(top)
-    return netlist.circuit(top.name)
+    return netlist.circuit(
+        cast(syntax.ModuleDeclarationSyntax, top.definition.syntax).header.name.rawText
+    )
 
 
 @contextmanager
@@ -114,7 +116,8 @@ class _Flattener:
                 case ast.PrimitiveInstanceSymbol():
                     self._add_primitive(member)
                 case ast.ContinuousAssignSymbol():
-                    assignment = cast(ast.AssignmentExpression, member.assignment)
+                    if not isinstance(assignment := member.assignment, ast.AssignmentExpression):
+                        raise self.signals.refusal("this assignment", member)
                     self._drive(
                         self._driven(assignment.left), self._value(assignment.right), member
                     )
@@ -180,6 +183,8 @@ class _Flattener:
     def _add_primitive(self, gate: ast.PrimitiveInstanceSymbol) -> None:
         terminals = list(gate.portConnections)
         outputs = [x.left for x in terminals if isinstance(x, ast.AssignmentExpression)]
+        if not outputs:
+            raise self.signals.refusal(f'this "{gate.primitiveType.name}"', gate)
         for output in outputs:
             inputs = [self._value(terminal)[0] for terminal in terminals[len(outputs) :]]
             self._drive(self._driven(output), [primitive_output(gate, inputs, self.signals)], gate)

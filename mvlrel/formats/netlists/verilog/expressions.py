@@ -243,13 +243,18 @@ class Expressions:
         size = expression.sliceSize or len(word)
         return [bit for at in reversed(range(0, len(word), size)) for bit in word[at : at + size]]
 
-    def _index(self, select: Select) -> tuple[Word, bool]:
-        index = selects.index_of(select)
-        return ([0], False) if index is None else (self.value(index), index.type.isSigned)
+    def _index(self, select: Select) -> tuple[int | None, Word, bool]:
+        """Return a select's index if it is constant, and otherwise its bits and whether it is signed."""
+        if (index := selects.index_of(select)) is None:
+            return 0, [], False
+        if isinstance(index, ast.IntegerLiteral) and not index.value.hasUnknown:
+            return int(index.value), [], False
+        word, is_signed = self.value(index), index.type.isSigned
+        return words.number(word, is_signed), word, is_signed
 
     def _offsets(self, select: Select) -> Iterator[tuple[Bit, int]]:
-        layout, (index, is_signed) = selects.layout_of(select), self._index(select)
-        if (known := words.number(index, is_signed)) is not None:
+        layout, (known, index, is_signed) = selects.layout_of(select), self._index(select)
+        if known is not None:
             yield 1, layout.offset(known)
             return
         self._signals.charge(len(layout.indices) * len(index), select)
@@ -258,12 +263,8 @@ class Expressions:
                 yield is_chosen, layout.offset(position)
 
     def _selected(self, select: Select) -> Word:
-        layout, (index, is_signed) = selects.layout_of(select), self._index(select)
-        known, width, whole = (
-            words.number(index, is_signed),
-            select.type.bitstreamWidth,
-            select.value,
-        )
+        layout, (known, index, is_signed) = selects.layout_of(select), self._index(select)
+        width, whole = select.type.bitstreamWidth, select.value
         if known is not None and isinstance(whole, ast.ValueExpressionBase):
             # Reading a whole vector for each of its bits would take quadratic time.
             start = layout.offset(known)

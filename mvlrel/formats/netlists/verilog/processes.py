@@ -95,7 +95,7 @@ def run_always(block: ast.ProceduralBlockSymbol, signals: Signals) -> Process:
 
 def run_initial(block: ast.ProceduralBlockSymbol, signals: Signals) -> dict[str, Bit]:
     """Return the first values that an `initial` block gives."""
-    changes = _changes(block.body, Procedure(signals), signals)
+    changes = _changes(block.body, Procedure(signals, is_initial=True), signals)
     return {name: value for (name, _), (value, enable) in changes.items() if enable == 1}
 
 
@@ -139,7 +139,9 @@ def _clocked(
     resets: set[str] = set()
     test: ast.Statement | None = body
     while len(resets) < len(idle) - 1 and test is not None:
-        if not isinstance(test := unwrapped(test), ast.ConditionalStatement):
+        if isinstance(test := unwrapped(test), ast.StatementList) and test.list:
+            test = unwrapped(test.list[0])
+        if not isinstance(test, ast.ConditionalStatement):
             break
         resets |= support(plain.expressions.condition(test)) & idle.keys()
         test = test.ifFalse

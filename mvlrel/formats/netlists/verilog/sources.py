@@ -10,11 +10,15 @@ from mvlrel.errors import LimitError, ModelError, too_many
 from mvlrel.formats.netlists.netlist import MAX_HIERARCHY, MAX_INSTANCES, top_module
 from mvlrel.formats.netlists.verilog.primitives import as_flip_flop, drivers_in
 from mvlrel.formats.netlists.verilog.signals import place_of
-from mvlrel.formats.text import read_bytes, read_text
+from mvlrel.formats.text import numbered, read_bytes, read_text
 
-# A .v file may use SystemVerilog's keywords as names, or else be SystemVerilog after all.
+MAX_OPERATORS = 20_000
+_LONG_STRETCH = re.compile(r"(?<![^;,])[^;,]{10000,}+")
+_OPERATOR = re.compile(r"[-+*/%&|^<>=]++")
+_COMMENT = re.compile(r"//[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
+# A .v file may be SystemVerilog, or else use the keywords of later standards as names.
 _KEYWORDS = {
-    **dict.fromkeys((".v", ".vh"), ("1364-2001-noconfig", "1800-2017", "1364-1995")),
+    **dict.fromkeys((".v", ".vh"), ("1800-2017", "1364-2001-noconfig", "1364-1995")),
     **dict.fromkeys((".sv", ".svh"), ("1800-2017",)),
 }
 _PRAGMA = r"(?://|/\*)\s*(?:synopsys|synthesis|pragma|cadence)\s+(?:translate|synthesis)_"
@@ -30,7 +34,8 @@ _HARMLESS = {
     Diags.InstanceNameRequired,
     Diags.UnusedPortDecl,
 }
-_DOUBTFUL = {Diags.DuplicateDefinition}
+# Only warnings to slang, but the design has no one meaning.
+_DOUBTFUL = {Diags.DuplicateDefinition, Diags.RangeSelectReversed}
 _LIMITS = {
     Diags.MaxGenerateStepsExceeded,
     Diags.MaxInstanceDepthExceeded,
@@ -68,6 +73,8 @@ def _parse(paths: Sequence[Path]) -> syntax.SyntaxTree:
         if path.suffix.lower() not in _KEYWORDS:
             raise ModelError("a Verilog design is made of .v, .sv, .vh and .svh files", str(path))
     texts = {path: _for_synthesis(read_text(path)) for path in paths}
+    for path, text in texts.items():
+        _check_lengths(text, path)
     preprocessor = parsing.PreprocessorOptions()
     preprocessor.predefines = ["SYNTHESIS"]
     preprocessor.additionalIncludePaths = list({path.parent: None for path in paths})
@@ -89,6 +96,17 @@ def _parse(paths: Sequence[Path]) -> syntax.SyntaxTree:
     # The keywords that got furthest are the ones that the author meant.
     _, tree = max(failures, key=lambda failure: (failure[0].buffer.id, failure[0].offset))
     raise _error(_errors(tree.diagnostics)[0], tree.sourceManager)
+
+
+def _check_lengths(text: str, path: Path) -> None:
+    """slang recurses once for each operator of a chain, and a long one would overflow the stack."""
+    for line, stretch in numbered(_LONG_STRETCH, text):
+        if len(_OPERATOR.findall(_COMMENT.sub("", stretch))) > MAX_OPERATORS:
+            raise too_many(
+                f"operators in the expression after {path}:{line}",
+                MAX_OPERATORS,
+                "give a part a wire of its own",
+            )
 
 
 def _for_synthesis(text: str) -> str:

@@ -42,10 +42,12 @@ _Loop: TypeAlias = (
 class Procedure:
     """One run through a block. A jump sets a flag in the state, which guards all that it skips."""
 
-    def __init__(self, signals: Signals, is_clocked: bool = False) -> None:
+    def __init__(
+        self, signals: Signals, is_clocked: bool = False, is_initial: bool = False
+    ) -> None:
         self.state = State(signals.read)
         self.expressions = Expressions(signals, self.state, self._call)
-        self._signals, self._is_clocked = signals, is_clocked
+        self._signals, self._is_clocked, self._is_initial = signals, is_clocked, is_initial
         self._jumps: set[str] = set()
         # Each function being called, with the bits that are local to the call.
         self._calls: list[tuple[ast.SubroutineSymbol, dict[Key, Assigned | None]]] = []
@@ -74,7 +76,7 @@ class Procedure:
                 self._case(statement)
             case ast.VariableDeclStatement():
                 self._declare(statement.symbol)
-            case ast.TimedStatement() if self._is_clocked and isinstance(
+            case ast.TimedStatement() if not self._is_initial and isinstance(
                 statement.timing, ast.DelayControl
             ):
                 self.run(statement.stmt)
