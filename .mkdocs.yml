@@ -53,6 +53,7 @@ nav:
       - Importance: guides/importance.md
       - Human reliability: guides/human-reliability.md
       - Networks: guides/networks.md
+      - Circuits: guides/circuits.md
       - Markov chains: guides/markov-chains.md
       - Spreadsheets: guides/spreadsheets.md
       - Units: guides/units.md
@@ -65,6 +66,7 @@ nav:
       - File formats: formats.md
       - Tables: reference/tables.md
       - Fault tree formats: reference/fault-tree-formats.md
+      - Netlist formats: reference/netlist-formats.md
       - Graph formats: reference/graph-formats.md
       - Gallery: gallery.md
       - Limits: limits.md
