@@ -170,6 +170,19 @@ def minimal_solutions(diagram: Mdd, value: int, reverse: bool, monotone: bool) -
     )
 
 
+def truncated_cuts(
+    diagram: Mdd, costs: Sequence[int], max_cost: int, max_order: int
+) -> MinimalSolutions:
+    """Return the minimal sets of two-state variables in state 0 that give the value 0.
+
+    Only those within both limits are built, where a set costs the sum of its variables' `costs`.
+    """
+    target = [*diagram.values, 0].index(0)
+    return MinimalSolutions(
+        _native.truncated_cuts_of(diagram.frozen, target, costs, max_cost, max_order, memory())
+    )
+
+
 def prime_implicants(diagram: Mdd, value: int) -> MinimalSolutions:
     """Return the least choices of two-state variables that give a value, whatever the others are.
 

@@ -5,15 +5,13 @@ namespace {
 
 constexpr size_t max_cache = size_t{1} << 24;
 
-Weight lower(Weight a, Weight b) { return {std::min(a.order, b.order), std::min(a.cost, b.cost)}; }
-Weight upper(Weight a, Weight b) { return {std::max(a.order, b.order), std::max(a.cost, b.cost)}; }
-
 }  // namespace
 
-Families::Families(std::vector<Weight> events, Weight limit)
-    : events_(std::move(events)),
+Families::Families(std::vector<u32> order, std::span<const Weight> weights, Weight limit)
+    : order_(std::move(order)),
+      weights_(weights),
       limit_(limit),
-      store_(std::vector<u32>(2 * events_.size(), 2)),
+      store_(std::vector<u32>(2 * order_.size(), 2)),
       ranges_(1),
       cache_(1024) {}
 
@@ -41,6 +39,16 @@ void Families::collect(std::span<Edge> roots) {
   std::ranges::fill(cache_, Manager::Memo{});
   ranges_.resize(1);
   weigh_new_nodes();
+}
+
+Frozen Families::freeze(Edge family) const {
+  u32 count = u32(order_.size());
+  std::vector<u32> variables;
+  for (u32 variable : order_) variables.insert(variables.end(), {variable, count + variable});
+  Frozen result = store_.freeze({&family, 1}, variables);
+  std::erase_if(result.levels, [&](const Frozen::Level& level) { return level.variable >= count; });
+  result.lay_out();
+  return result;
 }
 
 Edge Families::run(Call next) {

@@ -8,10 +8,18 @@ namespace mvl {
 // What a set spends or may spend: its number of members, and a cost that grows as it gets unlikely.
 struct Weight {
   u32 order = 0, cost = 0;
+  bool operator==(const Weight&) const = default;
   bool within(Weight room) const { return order <= room.order && cost <= room.cost; }
   Weight operator+(Weight other) const { return {order + other.order, cost + other.cost}; }
   Weight operator-(Weight other) const { return {order - other.order, cost - other.cost}; }
 };
+
+inline Weight lower(Weight a, Weight b) {
+  return {std::min(a.order, b.order), std::min(a.cost, b.cost)};
+}
+inline Weight upper(Weight a, Weight b) {
+  return {std::max(a.order, b.order), std::max(a.cost, b.cost)};
+}
 
 // A limit's two parts share one word of a cache key.
 inline constexpr u32 max_weight = 65000;
@@ -20,7 +28,11 @@ inline constexpr u32 max_weight = 65000;
 // Edge 0 is the family with no set, and edge 1 the one whose only set is empty.
 class Families {
  public:
-  Families(std::vector<Weight> events, Weight limit);
+  // `order` has the variable of each event, and `weights` goes by variable.
+  Families(std::vector<u32> order, std::span<const Weight> weights, Weight limit);
+
+  // The sets of `low`, and those of `high` with the member on `level` added.
+  Edge make(u32 level, Edge low, Edge high);
 
   Edge single(u32 level);
 
@@ -38,6 +50,9 @@ class Families {
 
   // Drops what the roots do not reach, and renumbers them.
   void collect(std::span<Edge> roots);
+
+  // A family with no complements, with a level for each variable.
+  Frozen freeze(Edge family) const;
 
   const Manager& store() const { return store_; }
 
@@ -61,11 +76,10 @@ class Families {
   Edge run(Call first);
   Edge known(Call& call);
   Edge advance(Call& call, Edge result, Call& next);
-  Edge make(u32 level, Edge low, Edge high);
   void weigh_new_nodes();
   void remember(const Key& key, Edge result);
 
-  Weight weight(u32 level) const { return level & 1 ? Weight{} : events_[level / 2]; }
+  Weight weight(u32 level) const { return level & 1 ? Weight{} : weights_[order_[level / 2]]; }
   const Range& range(Edge family) const { return ranges_[family >> 1]; }
 
   // The sets without the member on `level`, and those with it, from which it is taken out.
@@ -74,7 +88,8 @@ class Families {
     return {store_.child(family, 2, 0), store_.child(family, 2, 1)};
   }
 
-  std::vector<Weight> events_;
+  std::vector<u32> order_;
+  std::span<const Weight> weights_;
   Weight limit_;
   Manager store_;
   Array<Range> ranges_;

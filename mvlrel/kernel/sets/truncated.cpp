@@ -182,19 +182,9 @@ class Expansion {
 
 Frozen truncated_cuts(const Graph& source, std::span<const Weight> weights, Weight limit) {
   Graph graph = simplify(source);
-  std::vector<u32> order = heuristic_order(graph, Heuristic::as_written), variables;
-  std::vector<Weight> events;
-  for (u32 variable : order) {
-    events.push_back(weights[variable]);
-    variables.insert(variables.end(), {variable, graph.variables() + variable});
-  }
-  Families families(std::move(events), limit);
-  Edge cuts = Expansion(graph, order, families).of(graph.roots[0] ^ 1);
-  Frozen result = families.store().freeze({&cuts, 1}, variables);
-  // The complements' levels are empty by now.
-  std::erase_if(result.levels, [&](const auto& level) { return level.variable >= order.size(); });
-  result.lay_out();
-  return result;
+  std::vector<u32> order = heuristic_order(graph, Heuristic::as_written);
+  Families families(order, weights, limit);
+  return families.freeze(Expansion(graph, order, families).of(graph.roots[0] ^ 1));
 }
 
 }  // namespace mvl

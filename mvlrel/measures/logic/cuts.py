@@ -16,7 +16,6 @@ from mvlrel.measures.logic.members import CUT, IMPLICANT, PATH, Members
 from mvlrel.measures.notes import result
 from mvlrel.model.checks import probability
 from mvlrel.model.model import Model
-from mvlrel.model.structure.monotony import is_plainly_monotone
 from mvlrel.system.compile import prepare
 from mvlrel.system.system import System, study_of
 from mvlrel.table import Table
@@ -204,10 +203,10 @@ class MinimalVectors:
         """However unlikely they are."""
         if self._max_order == 0:
             return []
-        family = self._search.truncated(1) if self._lacks_unlikely else self._found
-        if family is None or 1 not in self._orders(family):
-            return []
-        singles = family.sets.cheapest_first(self._members.costs, 1)
+        sets = self._search.singles() if self._lacks_unlikely else self._found.sets
+        singles = (
+            sets.cheapest_first(self._members.costs, 1) if any(sets.counts_by_order[1:2]) else ()
+        )
         names = self._members.problem.layout.names
         return list(dict.fromkeys(names[vector[0][0]] for _, vector in singles))
 
@@ -215,12 +214,8 @@ class MinimalVectors:
         notes, kind = self._truncation_notes(), self._members.kind
         if self._members.are_implicants:
             return [*notes, "State 0 is a failed component, or an event that occurs."]
-        if fall := self._found.fall:
-            reason = f'The system is not coherent: improving "{fall.component}" can harm it.'
-        elif self._found.is_whole or is_plainly_monotone(self._members.problem.structure):
+        if not (reason := self._found.incoherence):
             return notes
-        else:
-            reason = "The system has negations, and may not be coherent."
         what, rest = ("fail", "at their best") if kind is CUT else ("work", "at their worst")
         return [
             *notes,
@@ -233,7 +228,7 @@ class MinimalVectors:
         if self._lacks_unlikely:
             notes.append(
                 f"The list is truncated: sets less likely than {self._cutoff:g} were never built, "
-                "since the whole diagram is large. The probabilities do not add up to the system's."
+                "since all the sets are too much work. The probabilities do not add up to the system's."
             )
         elif self._cutoff:
             notes.append(f"Those less likely than {self._cutoff:g} are counted, but not listed.")

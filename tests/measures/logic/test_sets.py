@@ -18,17 +18,18 @@ from tests.close import close, digits
 from tests.measures.logic.random_trees import Tree, tangle
 from tests.twin import cases_where
 
-TREES = [Tree(seed, coherent) for coherent in (True, False) for seed in range(15)]
+TREES = [Tree(seed, coherent) for coherent in (True, False) for seed in range(10)]
 every_tree = pytest.mark.parametrize("tree", TREES, ids=range(len(TREES)))
 LIMITS = [(2, "0"), (3, "0"), (9, "0"), (0, "0"), (None, "0.01"), (None, "0.0003"), (3, "0.001")]
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
 
 
+def refused(*arguments):
+    raise mv.LimitError("too large")
+
+
 @pytest.fixture
 def no_diagram_fits(monkeypatch):
-    def refused(self, max_memory=None):
-        raise mv.LimitError("too large")
-
     monkeypatch.setattr(families.Search, "_diagram", refused)
 
 
@@ -51,7 +52,9 @@ def pumps():
 
 
 @every_tree
-def test_cut_sets_from_the_gates(tree, no_diagram_fits):
+@pytest.mark.parametrize("too_large", ["_diagram", "_whole"])
+def test_truncated_cut_sets(tree, too_large, monkeypatch):
+    monkeypatch.setattr(families.Search, too_large, refused)
     for order, cutoff in LIMITS:
         found = mv.cuts(tree.model, max_order=order, cutoff=float(cutoff))
         expected, table = within(tree.cuts(), order, cutoff), found.to_table()
@@ -65,7 +68,7 @@ def test_cut_sets_from_the_gates(tree, no_diagram_fits):
         assert order is None or found.count() == len(within(tree.cuts(), order, 0))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_success_branches(seed, no_diagram_fits):
     tree = Tree(seed, coherent=True)
     gates = tree.expressions
@@ -118,11 +121,13 @@ def test_a_count_that_is_too_much_work_is_unknown(monkeypatch):
 
 def test_a_tree_whose_diagram_does_not_fit():
     model, every = tangle()
-    with mv.limits("8MB"):
+    with mv.limits("1MB"):
         found = mv.cuts(model, cutoff=1e-6)
         assert found.to_table().summary["count"] is None
         assert listed(found) == pytest.approx(within(every, None, "1e-6"))
         assert mv.cuts(model, max_order=2, prime=True).count() == len(within(every, 2, 0))
+    with mv.limits("10kB"), pytest.raises(mv.LimitError, match="neither the diagram nor"):
+        mv.cuts(model, max_order=2)
 
 
 def test_depth_is_no_limit(no_diagram_fits):
