@@ -1,15 +1,18 @@
 """The probability of every gate of a fault tree."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from mvlrel.diagram.sweeps import root_probabilities
 from mvlrel.engines.choice import choose_engine
 from mvlrel.engines.ordered.diagrams import Diagrams, build
+from mvlrel.engines.ordered.engine import OrderedEngine
+from mvlrel.engines.protocol import Engine
 from mvlrel.errors import LimitError, ModelError
 from mvlrel.exact import Floats
-from mvlrel.kernel.limits import limits, memory
+from mvlrel.kernel.limits import limits
 from mvlrel.measures.notes import result, stated_units
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
@@ -18,9 +21,6 @@ from mvlrel.system.analysis import given_condition
 from mvlrel.system.study import Study
 from mvlrel.system.system import System, study_of
 from mvlrel.table import Table
-
-# Gates share a diagram only within this much memory. No one order may suit them all.
-_SHARED_MEMORY = 64 * 2**20
 
 
 def gate_probabilities(system: System) -> Table:
@@ -90,17 +90,18 @@ def top_summary(study: Study, unavailability: float) -> dict[str, object]:
 
 
 def _probabilities(study: Study, events: Sequence[Expression]) -> Floats:
-    """From one diagram with a root for each event, or from several where that is too large."""
-    problem, solver, rows = study.problem, study.solver, study.probabilities.rows
-    if len(events) == 1:
-        # Diagrams of its own, so that the study does not keep one for every gate.
-        diagrams = Diagrams(problem, solver.diagrams.order, solver.diagrams.max_memory)
-        engine = choose_engine(problem, Outcome(events[0], 1), diagrams, solver.engine_name)
-        return engine.probability(rows)
-    try:
-        with limits(min(memory(), _SHARED_MEMORY)):
-            diagram = build(events, problem.variables, 1, (), problem.definitions)
-    except LimitError:
-        half = len(events) // 2
-        return np.append(_probabilities(study, events[:half]), _probabilities(study, events[half:]))
-    return root_probabilities(diagram, rows[0], 1)
+    """From one diagram with a root for each event, in the order that suits the top event."""
+    problem, analysis, rows = study.problem, study.analysis(), study.probabilities.rows
+    if analysis.engine.name == OrderedEngine.name:
+        order = study.solver.diagrams.of(problem.structure, analysis.outcome.level).order
+        with suppress(LimitError):
+            diagram = build(events, problem.variables, 1, order, problem.definitions)
+            return root_probabilities(diagram, rows[0], 1)
+    return np.concatenate([_engine_for(study, event).probability(rows) for event in events])
+
+
+def _engine_for(study: Study, event: Expression) -> Engine:
+    """With diagrams of its own, so that the study does not keep one for every gate."""
+    solver = study.solver
+    diagrams = Diagrams(study.problem, solver.diagrams.order, solver.diagrams.max_memory)
+    return choose_engine(study.problem, Outcome(event, 1), diagrams, solver.engine_name)

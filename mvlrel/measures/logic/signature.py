@@ -83,7 +83,7 @@ def signature(
     summary: dict[str, object] = {"components": len(types)}
     if tags:
         summary["components_by_tag"] = dict(zip(tags, sizes, strict=True))
-    return Table(columns, summary, title=study.model.name)
+    return Table(columns, summary, title=study.model.name, notes=problem.notes)
 
 
 def _types(components: Sequence[Component], tags: Sequence[str]) -> list[int]:

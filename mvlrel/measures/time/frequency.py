@@ -8,7 +8,7 @@ from mvlrel.diagram.sweeps import step_changes
 from mvlrel.errors import LimitError, ModelError
 from mvlrel.exact import Floats, Number
 from mvlrel.measures.logic.coherence import fall_in
-from mvlrel.measures.notes import stated_units
+from mvlrel.measures.notes import assumptions, stated_units
 from mvlrel.measures.ratios import ratio
 from mvlrel.model.component import Component, law_of
 from mvlrel.model.laws.law import Law
@@ -70,7 +70,8 @@ def failure_frequency(system: System, demand: Number | None = None) -> Table:
     """
     study = study_of(system)
     summary = _in_steady_state(study, study.analysis(demand))
-    return Table(summary=summary | stated_units(study), title=study.model.name)
+    notes = assumptions(study, timed=False)
+    return Table(summary=summary | stated_units(study), title=study.model.name, notes=notes)
 
 
 def frequency_overview(study: Study, analysis: Analysis) -> tuple[dict[str, float], list[str]]:

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import mvlrel as mv
-from mvlrel.measures.logic import gates
 from tests.close import close, digits
 from tests.measures.logic.random_trees import Tree
 from tests.places import EXAMPLES
@@ -16,11 +15,9 @@ def by_gate(system):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_every_gate(seed, monkeypatch):
-    if seed > 5:
-        monkeypatch.setattr(gates, "_SHARED_MEMORY", 1)
+def test_every_gate(seed):
     tree = Tree(seed, coherent=seed % 2)
-    found = by_gate(mv.compile(tree.model))
+    found = by_gate(mv.compile(tree.model, engine="decomposition" if seed > 5 else None))
     assert len(found) > 6
     assert next(iter(found)) == "g13"
     assert list(found.values()) == digits([tree.probability(tree.gates[name]) for name in found])
