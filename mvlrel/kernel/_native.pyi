@@ -123,6 +123,11 @@ def truncated_cuts(arities: Sequence[int], code: Sequence[int], root: int, costs
     The minimal cut sets of a gate program within two limits, as a zero-suppressed diagram.
     """
 
+def truncated_cuts_of(diagram: Frozen, target: int, costs: Sequence[int], max_cost: int, max_order: int, memory: int) -> Frozen:
+    """
+    The same for the failure that is ending in a diagram's terminal `target`.
+    """
+
 def prime_implicants(diagram: Frozen, target: int, memory: int) -> Frozen:
     """
     The prime implicants of ending in `target`, as a zero-suppressed diagram of three states.
