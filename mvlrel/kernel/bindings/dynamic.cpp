@@ -58,6 +58,7 @@ void bind_dynamic(nb::module_& module) {
           "The number of transitions.")
       .def_prop_ro("is_timed", which_are_timed, "For each state, whether it takes time to leave.")
       .def_prop_ro("racing_events", racing_events, "Events whose open order changes the state.")
+      .def("mean_times", mean_times, "The least and the greatest mean time to failure.")
       .def("transitions_from", transitions_from, "state"_a,
            "Each lower state that it leads to, with the rate or the probability.")
       .def(

@@ -158,6 +158,25 @@ AcyclicChain erlang_chain(u32 phases, double rate) {
   return chain;
 }
 
+std::array<double, 2> mean_times(const AcyclicChain& chain) {
+  Array<std::array<double, 2>> means{{0, 0}, {INFINITY, INFINITY}};
+  for (u32 state = 2; state < chain.size(); ++state) {
+    double total = exit_rate(chain, state), least = INFINITY, greatest = 0;
+    if (chain.kinds[state] != Kind::choice)
+      least = greatest = chain.kinds[state] == Kind::timed ? 1 / total : 0;
+    for (auto [target, weight] : chain.from(state)) {
+      auto [low, high] = means[target];
+      if (chain.kinds[state] == Kind::choice) {
+        least = std::min(least, low), greatest = std::max(greatest, high);
+      } else {
+        least += weight / total * low, greatest += weight / total * high;
+      }
+    }
+    means.push_back({least, greatest});
+  }
+  return means[chain.start];
+}
+
 bool failure_probabilities(const AcyclicChain& chain, std::span<const double> times, bool worst,
                            size_t max_jumps, double* out) {
   Uniformised uniformised(chain, worst, max_jumps);

@@ -47,4 +47,7 @@ AcyclicChain erlang_chain(u32 phases, double rate);
 bool failure_probabilities(const AcyclicChain& chain, std::span<const double> times, bool worst,
                            size_t max_jumps, double* out);
 
+// The least and the greatest mean time to failure over all ways of making the choices.
+std::array<double, 2> mean_times(const AcyclicChain& chain);
+
 }  // namespace mvl

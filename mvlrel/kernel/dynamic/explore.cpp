@@ -1,6 +1,8 @@
 #include "dynamic/explore.hpp"
 
 #include <bit>
+#include <cmath>
+#include <random>
 
 #include "store/index.hpp"
 
@@ -84,7 +86,13 @@ class Explorer {
     current_ = next_ = rules_.initial();
     u32 start = reached();
     if (merged_[start] == none) open(start);
+    // Sampling costs about this many steps, so it waits until the search has taken as many.
+    size_t patience = size_t(25 * std::sqrt(double(spare_memory())));
     while (!path_.empty()) {
+      if (steps_ > patience) {
+        patience = SIZE_MAX;
+        if (is_surely_too_large(start)) throw OverBudget();
+      }
       Visit& visit = path_.back();
       if (visit.next == moves_.size()) {
         close();
@@ -106,6 +114,41 @@ class Explorer {
     size_t first, next;
     std::array<u32, 2> race;
   };
+
+  // Filling the memory would take minutes, but the birthday problem tells in seconds. If the states
+  // fit, then many of a few thousand random walkers must meet after each step, however they walk.
+  bool is_surely_too_large(u32 start) {
+    constexpr double meetings = 100, too_few = 40;  // by chance, less than once in 1e10
+    double room = double(budget->limit) / double(budget->used) * states_.size();
+    double needed = std::sqrt(2 * meetings * 2 * room);  // later states may take half the memory
+    Array<u32> walkers(size_t(1.5 * needed), start);
+    std::mt19937_64 random;
+    for (u32 depth = 0; depth < 100 && double(walkers.size()) >= needed; ++depth) {
+      for (u32& state : walkers) state = random_step(state, random);
+      std::erase_if(walkers, [](u32 state) { return state <= AcyclicChain::never_fails; });
+      std::ranges::sort(walkers);
+      double met = 0, run = 0, count = double(walkers.size());
+      for (size_t i = 1; i < walkers.size(); ++i)
+        met += run = walkers[i] == walkers[i - 1] ? run + 1 : 0;
+      if (count >= needed && met < too_few * (count / needed) * (count / needed)) return true;
+    }
+    return false;
+  }
+
+  // A state that this one leads to, and if a few tries find one, not an end.
+  u32 random_step(u32 state, std::mt19937_64& random) {
+    size_t first = moves_.size();
+    u32 target = AcyclicChain::failed;
+    states_.load(state, current_);
+    bool is_instant = add_draw() || add_choices();
+    for (size_t tries = 0; tries < 32 && target <= AcyclicChain::never_fails; ++tries) {
+      if (!is_instant) add_failure(events_[random() % events_.size()], 1);
+      if (moves_.size() > first) target = moves_[first + random() % (moves_.size() - first)].target;
+      if (!is_instant) moves_.resize(first);
+    }
+    moves_.resize(first);
+    return target;
+  }
 
   void open(u32 state) {
     states_.load(state, current_);
@@ -150,14 +193,16 @@ class Explorer {
 
   void add_failures() {
     count_copies();
-    for (u32 event : events_) {
-      Cell own = current_[event];
-      double factor = copies_[event] * (own & dormant ? elements_[event].factor : 1);
-      if (!is_working(own) || factor == 0) continue;
-      for (auto [phase, rate] : elements_[event].lifetime->from(number(own))) {
-        next_ = current_;
-        if (rules_.advance(next_, event, phase)) moves_.push_back({reached(), factor * rate});
-      }
+    for (u32 event : events_) add_failure(event, copies_[event]);
+  }
+
+  void add_failure(u32 event, double copies) {
+    Cell own = current_[event];
+    double factor = copies * (own & dormant ? elements_[event].factor : 1);
+    if (!is_working(own) || factor == 0) return;
+    for (auto [phase, rate] : elements_[event].lifetime->from(number(own))) {
+      next_ = current_;
+      if (rules_.advance(next_, event, phase)) moves_.push_back({reached(), factor * rate});
     }
   }
 
@@ -183,7 +228,7 @@ class Explorer {
 
   // The number of the state that `next_` comes to.
   u32 reached() {
-    pulse_(next_.size());
+    ++steps_, pulse_(next_.size());
     for (bool has_changed = true; std::exchange(has_changed, false);) {
       for (u32 event : harmless_) {
         if (next_[event] & doomed) has_changed = rules_.advance(next_, event, AcyclicChain::failed);
@@ -260,6 +305,7 @@ class Explorer {
   std::vector<Transition> distinct_;
   Cells current_, next_;
   std::vector<double> copies_;
+  size_t steps_ = 0;
   Pulse pulse_;
 };
 

@@ -1,5 +1,6 @@
 """A dynamic module as the law of one component."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -8,7 +9,7 @@ import numpy as np
 from mvlrel.errors import LimitError, ModelError, listed
 from mvlrel.exact import Floats
 from mvlrel.kernel.limits import memory
-from mvlrel.model.component import law_of
+from mvlrel.model.component import Component, law_of
 from mvlrel.model.laws.formula import Formula
 from mvlrel.model.laws.law import Law
 from mvlrel.model.laws.scenario import Scenario
@@ -17,6 +18,7 @@ from mvlrel.problem.dynamic.event_laws import Numbers, numbers_of
 from mvlrel.problem.dynamic.search import depth_first
 from mvlrel.problem.dynamic.solution import failure_probabilities
 from mvlrel.problem.dynamic.tree import Kind, Tree
+from mvlrel.problem.problem import Problem
 
 # The relative difference below which two orders of failure give the same answer.
 _SAME = 1e-9
@@ -38,6 +40,9 @@ class ModuleLaw(Law):
     def members(self) -> list[int]:
         """The module's elements."""
         return depth_first([self.root], self.tree.needs)
+
+    def includes(self, name: str) -> bool:
+        return any(self.tree[e].name == name for e in self.members)
 
     def ages(self, scenario: Scenario) -> bool:
         return True
@@ -74,6 +79,16 @@ class ModuleLaw(Law):
             sides = scenario.known[solved.chain]
         return list(sides.T if len(sides) > 1 else sides[0])
 
+    def mean_life(self, scenario: Scenario) -> float:
+        """Return the mean time until the module fails, which is infinite if it may never."""
+        solved = self._chain(self.cases(scenario)[0])
+        least, greatest = solved.chain.mean_times()
+        if not math.isclose(least, greatest, rel_tol=_SAME):
+            spread = f"its mean life may be anything from {least:.6g} to {greatest:.6g}"
+            error = open_order(self.tree, solved.racing_events, spread)
+            raise ModelError(f'"{self.name}": {error.message}')
+        return least
+
     def _chain(self, numbers: dict[int, Numbers]) -> ModuleChain:
         try:
             return self.builder.chain(self.root, numbers)
@@ -102,6 +117,18 @@ class ModuleLaw(Law):
             f"at time {times[widest]:g} it may be anything from {best[widest, 0]:.6g} to "
             f"{worst[widest, 0]:.6g}",
         )
+
+
+def whole_module(problem: Problem) -> ModuleLaw | None:
+    """Return the law of the module that fails just when the whole system does, if there is one."""
+    node, is_negated = problem.structure, False
+    while node.op in ("block", "not"):
+        node, is_negated = node.args[0], is_negated != (node.op == "not")
+    if is_negated or problem.allowed or problem.forced or not isinstance(node, Component):
+        return None
+    variable = next((one for one in problem.variables if one.name == node.name), None)
+    law = None if variable is None else law_of(variable)
+    return law if isinstance(law, ModuleLaw) else None
 
 
 def open_order(tree: Tree, events: list[int], spread: str) -> ModelError:

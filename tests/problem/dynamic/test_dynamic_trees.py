@@ -106,6 +106,9 @@ def test_mean_times(tree):
         "t csp a b c; a lambda=1e-7; b or d e; d prob=0.5; e lambda=1e3 dorm=0; c lambda=1 dorm=0"
     )
     assert mean(stiff) == close(1e7 + 0.0005 + 1)
+    assert mean(f"top or t never; never prob=0; {stiff}") == close(1e7 + 0.0005 + 1)
+    with pytest.raises(mv.ModelError, match=r"order .* from 1 to inf"):
+        mean("t pand a b; d fdep c a b; a lambda=0; b lambda=0; c lambda=1")
 
 
 def test_both_sides_keep_their_digits():
@@ -151,6 +154,8 @@ def test_only_what_is_linked_becomes_a_chain(tree):
         "or(east, west)": close(exp(-1 / 16)),
     }
     assert "or(east, west)" in " ".join(table.notes)
+    with pytest.raises(mv.ModelError, match='"s" is within the dynamic module'):
+        mv.joint_importance(mv.compile(model, time=1), groups=[["s", "pipe"]])
 
 
 def test_symmetry_keeps_chains_small(write):
@@ -211,8 +216,10 @@ def test_refusals_in_python(tmp_path):
 
 def test_a_chain_past_the_memory_limit_names_its_module(write):
     model = mv.load(write("pool.dft", generated.spare_pool(40, 4, 20, kinds=40)), time=0.8)
-    with mv.limits("2MB"), pytest.raises(mv.LimitError, match=r'module "top".*`simulate`'):
-        failure(model, None)
+    # The larger limit is never filled: random walks show in time that it would be.
+    for limit in ("1MB", "500MB"):
+        with mv.limits(limit), pytest.raises(mv.LimitError, match=r'module "top".*`simulate`'):
+            failure(model, None)
     assert 0 < mv.simulate(model, 300).summary["unavailability"] < 1
 
 
@@ -258,3 +265,4 @@ def test_a_model_file_from_the_command_line(run, write):
     summary = run.json("analyze", write("plant.toml", text), "--time", 1, "--mttf")["summary"]
     assert (summary["unavailability"], summary["mttf"]) == (close(1 - 2 * exp(-1)), close(2))
     assert not run.err
+    assert run.json("analyze", write("plant.toml", text), "--mttf")["summary"] == {"mttf": close(2)}
