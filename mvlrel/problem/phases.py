@@ -144,7 +144,10 @@ def _at_end(
 
 
 def substituted(root: Expression, parts: Mapping[str, Expression]) -> Expression:
-    """Return the same function, with these expressions in place of the components of their names."""
+    """Return the same function, with these expressions in place of the components of their names.
+
+    Each must have the values of its component, since a truth table goes by their positions.
+    """
     new: dict[Expression, Expression] = {}
     for node in walk([root]):
         if isinstance(node, Component):

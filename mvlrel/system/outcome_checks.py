@@ -1,11 +1,10 @@
 """The checks of event trees and phases that may need a diagram."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
-from mvlrel.diagram.mdd import Mdd
 from mvlrel.engines.ordered.diagrams import build
 from mvlrel.errors import ModelError, listed, notify
+from mvlrel.formats.naming import Names
 from mvlrel.formats.text import located
 from mvlrel.model.component import Component, exact_values
 from mvlrel.model.events.branches import is_plain_partition
@@ -13,8 +12,8 @@ from mvlrel.model.events.event_tree import OTHER, EventSequence, EventTree
 from mvlrel.model.events.outcomes import Outcomes
 from mvlrel.model.events.phase import Phase
 from mvlrel.model.model import Model, origin_of, with_origin
-from mvlrel.model.structure.combinators import if_else, parallel, voting
-from mvlrel.model.structure.expression import Expression, operand
+from mvlrel.model.structure.combinators import parallel, series, voting
+from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.monotony import is_plainly_monotone
 from mvlrel.model.structure.node import walk
 from mvlrel.problem.phases import ageing_components, substituted
@@ -43,10 +42,11 @@ def _completed(tree: EventTree, components: Sequence[Component]) -> EventTree:
     if is_plain_partition(conditions):
         return tree
     if (states := _witness(voting(2, conditions), components)) is not None:
-        values = {part.name: operand(exact_values(part)[states[part.name]]) for part in components}
-        first, second, *_ = (
-            one for one in tree.sequences if _witness(substituted(one.when, values), ()) is not None
+        case = series([part == exact_values(part)[states[part.name]] for part in components] or [1])
+        occurring = (
+            one for one in tree.sequences if _witness(one.when & case, components) is not None
         )
+        first, second = next(occurring), next(occurring)
         raise ModelError(
             f'the sequences "{first.name}" and "{second.name}" of "{tree.name}" overlap: both occur '
             f"when {_in_words(states, [first.when, second.when])}; add the branch that parts them"
@@ -73,12 +73,10 @@ def _require_monotone(
         return
     used = {node.name for node in walk([phase.structure]) if isinstance(node, Component)}
     for part in (part for part in ageing if part.name in used):
-        values = exact_values(part)
-        worse: Expression = operand(values[0])
-        for lower, value in pairwise(values):
-            worse = if_else(part >= value, lower, worse)
-        gains = ~phase.structure & substituted(phase.structure, {part.name: worse})
-        if _witness(gains, components) is not None:
+        name = Names(one.name for one in components).fresh(part.name)
+        later = Component(name, [1] + [0] * (len(part.data) - 1), values=exact_values(part))
+        gains = (later < part) & ~phase.structure & substituted(phase.structure, {part.name: later})
+        if _witness(gains, [*components, later]) is not None:
             raise ModelError(
                 f'the structure of "{phase.name}" can start to work as "{part.name}" fails, so its '
                 "state at the end does not tell whether it worked throughout; a structure says "
@@ -88,7 +86,7 @@ def _require_monotone(
 
 def _witness(event: Expression, components: Sequence[Component]) -> dict[str, int] | None:
     """States in which the event occurs, with each component in turn as good as it can be."""
-    diagram: Mdd = build([event], components)
+    diagram = build([event], components)
     nodes, states = diagram.nodes, {part.name: len(part.data) - 1 for part in components}
     leads, node = nodes.leading_to([value == 1 for value in diagram.values]), nodes.root
     if not leads[node]:

@@ -121,6 +121,10 @@ def test_named_events_and_the_choice_are_saved(write, tmp_path):
     [
         (tree(("a", "x"), ("b", "y")), ':1: .*"leak_1" and "leak_2".* overlap.*a fails, b fails'),
         (tree(("a", "x"), ("a", "y")), "overlap"),
+        (
+            tree(("~a & ~b", "x"), ("truth_table([0, 1, 1, 0], a, b)", "y"), ("a", "z")),
+            '"leak_2" and "leak_3"',
+        ),
         (tree(("a", "x"), ("~c", "y")), 'unknown name "c"'),
         (tree(("a + b", "x")), "a sequence needs an operand whose values are 0 and 1"),
         (tree(), "at least one sequence"),
@@ -147,6 +151,9 @@ def test_bad_trees(text, message, write):
         (PHASE + PHASE.replace("up", "on"), 'unavailability = "exp(-time)"', "falls with time"),
         (PHASE, 'probabilities = ["0.1 * time", "0.1", "0.9 - 0.1 * time"]', "give it transitions"),
         (PHASE.replace('"x"', '"~x"'), "mttf = 9", ':1: .*can start to work as "x" fails'),
+        (PHASE.replace('"x"', '"truth_table([1, 0], x)"'), "mttf = 9", "can start to work"),
+        (PHASE.replace('"x"', '"z"'), "mttf = 9", ':4: .*unknown name "z"'),
+        (PHASE + PHASE.replace('name = "up"', ""), "mttf = 9", '"name" is missing'),
         (PHASE + PHASE, "mttf = 9", 'two phases are both named "up"'),
         (PHASE.replace("up", "success"), "mttf = 9", "rename the phase"),
         (PHASE.replace("2", "-2"), "mttf = 9", "duration"),
@@ -163,6 +170,13 @@ def test_bad_missions(text, x, message, write):
 
 def two_phases(part, **details):
     return mv.phased_mission([mv.Phase("one", 1, part), mv.Phase("two", 2, part)], **details)
+
+
+def test_a_phase_may_be_monotone_without_looking_so():
+    states = ["broken", "worn", "new"]
+    x = mv.Component("x", states=states, transitions=[("new", "worn", 1), ("worn", "broken", 1)])
+    model = two_phases(mv.truth_table([0, 1, 1], x))
+    assert chances(model)["success"] == close((1 + 3) * math.exp(-3))
 
 
 def test_a_mission_takes_no_other_time():

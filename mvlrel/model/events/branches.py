@@ -1,6 +1,7 @@
 """The branches that a sequence's condition spells out, and whether they plainly form a tree."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from mvlrel.exact import numeral
@@ -49,7 +50,7 @@ def terms_of(condition: Expression) -> Iterator[Expression]:
 
 def branches_of(conditions: Sequence[Expression]) -> list[tuple[Branch, ...]]:
     """Return, for each condition, a branch for each of its terms."""
-    paths = [[_test(term) for term in terms_of(condition)] for condition in conditions]
+    paths = _tests_in(conditions)
     # Tuples compare their items with ==, which makes an expression, so the keys are ids.
     distinct = {(id(test.subject), test.states): test for path in paths for test in path}
     known = {key: _branch(test) for key, test in distinct.items()}
@@ -61,7 +62,7 @@ def is_plain_partition(conditions: Sequence[Expression]) -> bool:
 
     False means only that their form does not show it.
     """
-    forks = [(0, [[_test(term) for term in terms_of(condition)] for condition in conditions])]
+    forks = [(0, _tests_in(conditions))]
     while forks:
         depth, paths = forks.pop()
         if any(len(path) == depth for path in paths):
@@ -78,6 +79,15 @@ def is_plain_partition(conditions: Sequence[Expression]) -> bool:
             return False
         forks += [(depth + 1, below) for below in ways.values()]
     return True
+
+
+def _tests_in(conditions: Sequence[Expression]) -> list[list[_Test]]:
+    # Sequences repeat a few terms, but each `~gate` that is written is a node of its own.
+    plain, negated = cache(_test), cache(lambda inner: _test(~inner))
+    return [
+        [negated(term.args[0]) if term.op == "not" else plain(term) for term in terms_of(condition)]
+        for condition in conditions
+    ]
 
 
 def _test(term: Expression) -> _Test:
