@@ -188,6 +188,9 @@ class AcyclicChain:
     def racing_events(self) -> list[int]:
         """Events whose open order changes the state."""
 
+    def mean_times(self) -> list[float]:
+        """The least and the greatest mean time to failure."""
+
     def transitions_from(self, state: int) -> list[tuple[int, float]]:
         """Each lower state that it leads to, with the rate or the probability."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.engines.ordered.engine import joint_probabilities
 from mvlrel.engines.solver import Solver
-from mvlrel.errors import ModelError, notify
+from mvlrel.errors import LimitError, ModelError, notify
 from mvlrel.exact import Exact, Floats, Number, numeral
 from mvlrel.model.demand import Demand, DemandLike
 from mvlrel.model.laws.scenario import Scenario
@@ -87,7 +87,10 @@ class Study:
         structure, stated = self.problem.structure, self.stated_demand(demand)
         if stated is not None or structure.is_binary:
             return Outcome(structure, 1 if stated is None else stated)
-        levels = sorted(self.solver.diagrams.of(structure).values)
+        try:
+            levels = sorted(self.solver.diagrams.of(structure).values)
+        except LimitError as error:
+            raise LimitError(f"give a `demand=`, or the levels must be listed: {error}") from None
         return Outcome(structure, levels[1] if len(levels) > 1 else _of_constant(levels[0]))
 
     def analysis(self, demand: DemandLike = None) -> Analysis:
