@@ -11,9 +11,11 @@ from mvlrel.errors import ModelError
 
 @command(
     "a picture, as SVG, PNG, PDF or DOT", "cooling.toml --view structure --color-by birnbaum -o cooling.svg",
-    o.option("--view", "diagram|structure", "(default: diagram, but structure for a netlist or a chain)"),
+    o.option("--view", "VIEW", "diagram, structure or event_tree (default: diagram, where the model has one)"),
     o.option("--color-by", "MEASURE", "shade components by this importance"),
-    o.option("--depth", "N", "fold the picture below this many levels", o.count),
+    o.option("--depth", "N", "unfold this many levels, from the top or from the focus", o.count),
+    o.option("--focus", "NAME", "draw what is around this component, gate, signal, instance or node"),
+    o.option("--gates", None, "draw a fault tree with the probability of each gate"),
     o.option("--levels", None, "end the diagram in every level, not in works and fails"),
     o.option("--weights", None, "make edges as heavy as they are likely"),
     o.option("--path", "A=S,B=S", "light up this state vector", lambda text: dict(map(o.setting, o.names(text)))),
@@ -22,29 +24,27 @@ from mvlrel.errors import ModelError
 )  # fmt: skip
 def draw(request: Request) -> object:
     if request.change:
-        request.refuse(("color_by", "levels"), "does not apply to a derivative")
+        request.refuse(("color_by", "levels", "gates"), "does not apply to a derivative")
         if request.view not in (None, "diagram"):
             raise ModelError("a derivative has only the diagram view")
-        from mvlrel.views.drawings.draw import draw_derivative
+        from mvlrel.views.drawings.draw import Options, draw_derivative
 
         moves = ", ".join(f"{name} {change}" for name, change in request.change)
         title = f"Derivative for {moves}; system {request.options.system}".replace(":", " \u2192 ")
-        return draw_derivative(
-            request.source.system,
-            derivative_asked(request),
-            title,
-            request.weights,
-            request.path,
-            request.depth,
+        options = Options(
+            depth=request.depth, weights=request.weights, path=request.path, focus=request.focus
         )
+        return draw_derivative(request.source.system, derivative_asked(request), title, options)
     return mv.draw(
         request.source.value,
         request.view,
         color_by=request.color_by,
         depth=request.depth,
+        focus=request.focus,
         levels=request.levels,
         weights=request.weights,
         path=request.path,
+        gates=request.gates,
     )
 
 

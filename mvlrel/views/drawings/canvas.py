@@ -1,10 +1,11 @@
-"""Pictures whose every position is ours: Graphviz has no gate symbols, so they are drawn as paths."""
+"""Pictures with fixed positions. Graphviz has no gate symbols, so they are drawn as paths."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
 
 from rich.cells import cell_len
 
-from mvlrel.views.drawings.drawing import INK, Drawing, new_drawing, text
+from mvlrel.views.drawings.drawing import INK, MUTED, Drawing, new_drawing, text
 from mvlrel.views.drawings.style import caption
 
 Point = tuple[float, float]
@@ -12,7 +13,7 @@ _K = 0.5523  # a Bezier curve's handle for a quarter circle
 
 
 def text_size(lines: Sequence[str], points: float = 11) -> Point:
-    """A little generous, since the font is the reader's."""
+    """Return a text's width and height, a little generously since the font is the reader's."""
     widths = (
         sum(0.72 if c.isupper() or c in "mw@%" else 0.58 * cell_len(c) for c in line)
         for line in lines
@@ -55,103 +56,140 @@ _BOX = [
 OUTLINES = {"and": _AND, "or": _OR, "xor": _OR, "buf": _BUFFER, "box": _BOX}
 
 
+class Stroke(NamedTuple):
+    """A line or an outline. A circle's points are two opposite corners of its square."""
+
+    kind: Literal["line", "polygon", "curve", "closed curve", "circle"]
+    points: Sequence[Point]
+    color: str = INK
+    fill: str = "white"
+    style: str = "solid"
+
+
+class Box(NamedTuple):
+    """Text with an outline, which is one Graphviz node with these attributes."""
+
+    centre: Point
+    size: Point
+    lines: Sequence[str]
+    attributes: Mapping[str, str]
+
+
 class Canvas:
-    """Coordinates are in points, with y growing downwards."""
+    """Collects strokes and boxes. Coordinates are in points, with y growing downwards."""
 
     def __init__(self) -> None:
-        self.drawing = new_drawing(layout="nop2", notranslate="true")
-        self._ops: list[str] = []
-        self._corners: list[Point] = []
-
-    def _path(
-        self,
-        op: str,
-        points: Sequence[Point],
-        color: str = INK,
-        fill: str = "white",
-        style: str = "solid",
-    ) -> None:
-        self._corners += points
-        numbers = " ".join(f"{x:.1f} {-y:.1f}" for x, y in points)
-        self._ops.append(
-            f"S {len(style)} -{style} c {len(color)} -{color} C {len(fill)} -{fill} {op} {len(points)} {numbers}"
-        )
+        self.strokes: list[Stroke] = []
+        self.boxes: list[Box] = []
 
     def line(self, *points: Point, color: str = INK, style: str = "solid") -> None:
-        self._path("L", points, color, style=style)
+        """Draw straight lines from point to point."""
+        self.strokes.append(Stroke("line", points, color, style=style))
 
     def curve(self, points: Sequence[Point]) -> None:
-        self._path("B", points)
+        """Draw the Bezier curve with these control points."""
+        self.strokes.append(Stroke("curve", points))
 
     def polygon(self, *points: Point, fill: str = "white") -> None:
-        self._path("P", points, fill=fill)
+        """Draw a filled polygon."""
+        self.strokes.append(Stroke("polygon", points, fill=fill))
 
     def circle(self, x: float, y: float, radius: float, fill: str = "white") -> None:
-        self._ops.append(
-            f"S 5 -solid c 7 -{INK} C {len(fill)} -{fill} E {x:.1f} {-y:.1f} {radius} {radius}"
+        """Draw a filled circle."""
+        corners = (x - radius, y - radius), (x + radius, y + radius)
+        self.strokes.append(Stroke("circle", corners, fill=fill))
+
+    def frame(self, x: float, y: float, size: Point, style: str = "solid") -> None:
+        """Draw a grey rectangle from its top left corner."""
+        right, bottom = x + size[0], y + size[1]
+        self.line(
+            (x, y), (right, y), (right, bottom), (x, bottom), (x, y), color=MUTED, style=style
         )
 
     def symbol(
         self, kind: str, x: float, y: float, size: Point, upright: bool = False, fill: str = "white"
     ) -> None:
-        """A gate centred here, with its output on the right, or on top if upright."""
+        """Draw a gate centred here, with its output on the right, or on top if upright."""
 
         def placed(points: Sequence[Point]) -> list[Point]:
             if upright:
                 return [(x + (v - 0.5) * size[0], y - (u - 0.5) * size[1]) for u, v in points]
             return [(x + (u - 0.5) * size[0], y + (v - 0.5) * size[1]) for u, v in points]
 
-        self._path("b", placed(OUTLINES[kind]), fill=fill)
+        self.strokes.append(Stroke("closed curve", placed(OUTLINES[kind]), fill=fill))
         if kind == "xor":
             self.curve(placed([(u - 0.14, v) for u, v in _BACK]))
 
     def node(
         self, x: float, y: float, size: Point, lines: Sequence[str] = (), **attributes: str
     ) -> None:
-        self._corners += [(x - size[0] / 2, y - size[1] / 2), (x + size[0] / 2, y + size[1] / 2)]
-        fixed = {
-            "shape": "box",
-            "fixedsize": "shape",
-            "margin": "0",
-            "width": f"{size[0] / 72:.3f}",
-            "height": f"{size[1] / 72:.3f}",
-        }
-        self.drawing.node(
-            f"n{len(self.drawing.body)}",
-            **{"label": text(*lines), "pos": f"{x:.1f},{-y:.1f}", **fixed, **attributes},
-        )
+        """Draw a box of text centred here."""
+        self.boxes.append(Box((x, y), size, lines, attributes))
 
     def label(
         self, x: float, y: float, lines: Sequence[str], points: float = 10, **attributes: str
     ) -> None:
-        self.node(
-            x,
-            y,
-            text_size(lines, points),
-            lines,
-            shape="plaintext",
-            fontsize=str(points),
-            **attributes,
-        )
+        """Draw text centred here, with no outline."""
+        size = text_size(lines, points)
+        self.node(x, y, size, lines, shape="plaintext", fontsize=str(points), **attributes)
 
-    def finish(self, title: str, notes: Sequence[str], legend: str) -> Drawing:
-        xs, ys = zip(*self._corners, strict=True)
+    def paste(self, other: "Canvas", left: float, top: float) -> None:
+        """Copy another canvas onto this one, with its origin here."""
+        for stroke in other.strokes:
+            moved = [(x + left, y + top) for x, y in stroke.points]
+            self.strokes.append(stroke._replace(points=moved))
+        for box in other.boxes:
+            self.boxes.append(box._replace(centre=(box.centre[0] + left, box.centre[1] + top)))
+
+    def finish(self, title: str, notes: Sequence[str], legend: str = "") -> Drawing:
+        """Return the drawing, with a caption under it."""
         label, lines = caption(title, notes, legend)
         if lines:
-            width = max(
-                340 * bool(legend),
-                *(min(text_size([line], 11)[0], 470) for line in [title, *notes]),
-            )
-            self.node(
-                (min(xs) + max(xs)) / 2,
-                max(ys) + 14 + 10 * lines,
-                (width, 20 * lines + 12),
-                label=label,
-                shape="plaintext",
-            )
-            xs, ys = zip(*self._corners, strict=True)
-        self.drawing.graph_attr["bb"] = f"{min(xs):.1f},{-max(ys):.1f},{max(xs):.1f},{-min(ys):.1f}"
+            left, _, right, bottom = self._bounds()
+            widths = [min(text_size([line])[0], 470) for line in [title, *notes]]
+            size = max(340 * bool(legend), *widths), 20 * lines + 12
+            middle = (left + right) / 2, bottom + 14 + 10 * lines
+            self.node(*middle, size, label=label, shape="plaintext")
+        left, top, right, bottom = self._bounds()
+        bounds = f"{left:.1f},{-bottom:.1f},{right:.1f},{-top:.1f}"
+        drawing = new_drawing(layout="nop2", notranslate="true", bb=bounds)
+        for index, box in enumerate(self.boxes):
+            drawing.node(f"n{index}", **_node_attributes(box))
         # DOT limits the length of one string, but joins any number of them.
-        paths = "\n\t\t+ ".join(f'"{op} "' for op in self._ops or [""])
-        self.drawing.body.append(f"\t_background={paths}\n")
-        return self.drawing
+        paths = "\n\t\t+ ".join(f'"{_xdot(stroke)} "' for stroke in self.strokes) or '""'
+        drawing.body.append(f"\t_background={paths}\n")
+        return drawing
+
+    def _bounds(self) -> tuple[float, float, float, float]:
+        corners = [point for stroke in self.strokes for point in stroke.points]
+        for (x, y), (width, height), _, _ in self.boxes:
+            corners += [(x - width / 2, y - height / 2), (x + width / 2, y + height / 2)]
+        xs, ys = zip(*corners, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+
+def _node_attributes(box: Box) -> dict[str, str]:
+    (x, y), (width, height) = box.centre, box.size
+    return {
+        "label": text(*box.lines),
+        "pos": f"{x:.1f},{-y:.1f}",
+        "shape": "box",
+        "fixedsize": "shape",
+        "margin": "0",
+        "width": f"{width / 72:.3f}",
+        "height": f"{height / 72:.3f}",
+        **box.attributes,
+    }
+
+
+def _xdot(stroke: Stroke) -> str:
+    """A stroke in Graphviz's drawing language."""
+    settings = {"S": stroke.style, "c": stroke.color, "C": stroke.fill}
+    pen = " ".join(f"{key} {len(value)} -{value}" for key, value in settings.items())
+    if stroke.kind == "circle":
+        (left, top), (right, _) = stroke.points
+        radius = (right - left) / 2
+        return f"{pen} E {left + radius:.1f} {-top - radius:.1f} {radius:.1f} {radius:.1f}"
+    operation = {"line": "L", "polygon": "P", "curve": "B", "closed curve": "b"}[stroke.kind]
+    numbers = " ".join(f"{x:.1f} {-y:.1f}" for x, y in stroke.points)
+    return f"{pen} {operation} {len(stroke.points)} {numbers}"

@@ -1,7 +1,7 @@
 """Which picture suits what."""
 
-import contextlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import singledispatch
 from typing import NamedTuple, TypeAlias
 
@@ -13,29 +13,33 @@ from mvlrel.measures.circuits.criticality import gate_criticality
 from mvlrel.measures.importance.single import importance
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuits.circuit import Circuit, logic_of
-from mvlrel.model.circuits.logic_network import LogicNetwork, chosen_signals
-from mvlrel.model.component import Conditional, law_of, state_number
+from mvlrel.model.circuits.logic_network import LogicNetwork
+from mvlrel.model.component import Component, state_number
 from mvlrel.model.demand import DemandProfile
-from mvlrel.model.model import origin_of, scenario_of
+from mvlrel.model.model import origin_of
+from mvlrel.model.structure.dynamic_gates import has_dynamic_gates
+from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
-from mvlrel.problem.probabilities import probabilities_in
-from mvlrel.problem.problem import Problem
 from mvlrel.system.compile import Compilable, prepare
 from mvlrel.system.study import Study
 from mvlrel.system.system import System, study_of
-from mvlrel.views.drawings import graphs
-from mvlrel.views.drawings.block_diagram import block_diagram
-from mvlrel.views.drawings.decision_diagram import decision_diagram
+from mvlrel.views.drawings.decision_diagram import Lettering, decision_diagram
 from mvlrel.views.drawings.drawing import Drawing
-from mvlrel.views.drawings.fault_tree import fault_tree
-from mvlrel.views.drawings.netlist import netlist
+from mvlrel.views.drawings.numbers import exact_chances, quantified, stated_chances
+from mvlrel.views.drawings.picture import Picture
+from mvlrel.views.drawings.structures.block_diagram import block_diagram
+from mvlrel.views.drawings.structures.chain import chain
+from mvlrel.views.drawings.structures.event_tree import event_trees, names_in
+from mvlrel.views.drawings.structures.fault_tree import fault_tree
+from mvlrel.views.drawings.structures.netlist import netlist
+from mvlrel.views.drawings.structures.network import network
 from mvlrel.views.drawings.style import Shading
 
-VIEWS = ("diagram", "structure")
+VIEWS = ("diagram", "structure", "event_tree")
 Path: TypeAlias = Mapping[str, int | str] | Sequence[int] | None
 
 
-class _Options(NamedTuple):
+class Options(NamedTuple):
     """The arguments of `draw`."""
 
     view: str | None = None
@@ -46,10 +50,18 @@ class _Options(NamedTuple):
     levels: bool = False
     weights: bool = False
     path: Path = None
+    focus: str | None = None
+    gates: bool = False
 
     def refuse_diagram_options(self) -> None:
+        """Raise an error if an argument that only suits the decision diagram was given."""
         if self.levels or self.weights or self.path is not None:
             raise ModelError("`levels=`, `weights=` and `path=` apply only to `view=diagram`")
+
+    def refuse_tree_options(self) -> None:
+        """Raise an error if an argument that only suits a fault tree or an event tree was given."""
+        if self.gates or self.view == "event_tree":
+            raise ModelError("this has no fault tree for `gates=`, and no event tree to draw")
 
 
 def draw(
@@ -59,10 +71,12 @@ def draw(
     color_by: str | None = None,
     depth: int | None = None,
     top: str | None = None,
+    focus: str | None = None,
     demand: Number | None = None,
     levels: bool = False,
     weights: bool = False,
     path: Path = None,
+    gates: bool = False,
 ) -> Drawing:
     """Draw a decision diagram, or the structure that the user described.
 
@@ -71,13 +85,17 @@ def draw(
     source
         A system, a model, a diagram, a circuit or a Markov chain.
     view
-        "diagram" or "structure". The second is the default for a circuit and for a chain.
+        "diagram", "structure" or "event_tree". The structure is the default for a circuit and for a
+        chain. A model that has only event trees shows those.
     color_by
         An importance measure that shades the components, or "observability" for gates.
     depth
-        How many levels of a large picture stay unfolded.
+        How many levels stay unfolded, counted from the top or from the focus. By default a picture
+        shows as much as can be read, and folds the rest.
     top
         The block, gate or signal at which the structure starts.
+    focus
+        A component, block, gate, signal, instance, node or state, whose surroundings are drawn.
     demand
         A level, in place of the system's own demand.
     levels
@@ -86,6 +104,9 @@ def draw(
         Whether each edge of the diagram is as heavy as the probability of passing along it.
     path
         A state vector to light up in the diagram.
+    gates
+        Whether a fault tree shows the exact probability of each named gate. It implies the
+        structure view.
 
     Returns
     -------
@@ -102,30 +123,33 @@ def draw(
     if view not in (None, *VIEWS):
         raise unknown("view", view, VIEWS)
     depth = None if depth is None else whole(depth, "the depth", 1)
-    return _picture(source, _Options(view, color_by, depth, top, demand, levels, weights, path))
+    options = Options(view, color_by, depth, top, demand, levels, weights, path, focus, gates)
+    return picture_of(source, options).drawing
 
 
-def draw_derivative(
-    system: System, derivative: Diagram, title: str, weights: bool, path: Path, depth: int | None
-) -> Drawing:
+def draw_derivative(system: System, derivative: Diagram, title: str, options: Options) -> Drawing:
     """Draw a derivative of the system, in the words of its components."""
-    options = _Options(depth=depth, weights=weights, path=path)
-    return _in_words(
-        study_of(system), mdd_of(derivative), title, {0: "no", 1: "yes"}, Shading([]), options
-    )
+    lettering = Lettering(title, Shading(focus=options.focus), terminal_names={0: "no", 1: "yes"})
+    return _in_words(study_of(system), mdd_of(derivative), lettering, options).drawing
 
 
 def notebook_picture(source: object) -> str:
     """Return the SVG that a notebook shows. A model shows its structure, which needs no compiling."""
     view = "diagram" if isinstance(source, System | Diagram) else "structure"
-    return str(_picture(source, _Options(view)).pipe("svg", "utf-8"))
+    return picture_of(source, Options(view)).drawing.pipe("svg", "utf-8")
 
 
 @singledispatch
-def _picture(source: object, options: _Options) -> Drawing:
+def picture_of(source: object, options: Options) -> Picture:
+    """Return what `draw` draws, with what it has folded."""
     study = prepare(source)
+    has_only_trees = study.problem.event_trees and study.problem.choice_needed
+    if options.view == "event_tree" or (has_only_trees and options.view != "diagram"):
+        return _event_trees(study, options)
+    if options.gates and (study.problem.top_event is None or options.view == "diagram"):
+        raise ModelError("`gates=` applies only to the structure of a fault tree")
     shading = _shading(study, options)
-    if options.view == "structure":
+    if options.view == "structure" or options.gates:
         options.refuse_diagram_options()
         return _structure(study, shading, options)
     if options.top is not None:
@@ -133,33 +157,37 @@ def _picture(source: object, options: _Options) -> Drawing:
             "`top=` applies to the structure view; compile that block to see its diagram"
         )
     diagram, endings = _diagram(study, options)
-    return _in_words(study, diagram, study.model.name, endings, shading, options)
+    lettering = Lettering(study.model.name, shading, terminal_names=endings)
+    return _in_words(study, diagram, lettering, options)
 
 
-@_picture.register
-def _(source: MarkovChain, options: _Options) -> Drawing:
+@picture_of.register
+def _(source: MarkovChain, options: Options) -> Picture:
+    options.refuse_tree_options()
     if options.view == "diagram" or options.color_by:
         raise ModelError(
             "a chain has no decision diagram and no components; its view is the structure"
         )
     options.refuse_diagram_options()
-    return graphs.chain(source, options.depth)
+    return chain(source, options.focus, options.depth)
 
 
-@_picture.register
-def _(source: Circuit, options: _Options) -> Drawing:
+@picture_of.register
+def _(source: Circuit, options: Options) -> Picture:
+    options.refuse_tree_options()
     if options.view != "diagram":
         options.refuse_diagram_options()
-        return _netlist(logic_of(source), _gate_shading(source, options.color_by), options)
+        return _netlist(logic_of(source), _gate_shading(source, options), options)
     if options.top is None and len(source.outputs) > 1:
         raise ModelError(
             f"a decision diagram shows one output; choose it, as in `top={source.outputs[0]}`"
         )
-    return _picture(source.output(options.top or source.outputs[0]), options._replace(top=None))
+    return picture_of(source.output(options.top or source.outputs[0]), options._replace(top=None))
 
 
-@_picture.register
-def _(source: Diagram, options: _Options) -> Drawing:
+@picture_of.register
+def _(source: Diagram, options: Options) -> Picture:
+    options.refuse_tree_options()
     if options.view == "structure" or options.color_by or options.weights:
         raise ModelError(
             "a bare diagram has no structure and no probabilities; draw its system for those"
@@ -167,25 +195,11 @@ def _(source: Diagram, options: _Options) -> Drawing:
     mdd = mdd_of(source)
     path = None if options.path is None else state_vector(mdd, options.path)  # type: ignore[arg-type]
     return decision_diagram(
-        mdd,
-        Shading([]),
-        title="",
-        state_names={},
-        outcomes={},
-        chances=None,
-        path=path,
-        depth=options.depth,
+        mdd, Lettering("", Shading(focus=options.focus), path=path), options.depth
     )
 
 
-def _in_words(
-    study: Study,
-    diagram: Mdd,
-    title: str,
-    endings: Mapping[Exact, str],
-    shading: Shading,
-    options: _Options,
-) -> Drawing:
+def _in_words(study: Study, diagram: Mdd, lettering: Lettering, options: Options) -> Picture:
     """A diagram over some of the system's components, with their states' names."""
     problem, layout = study.problem, study.problem.layout
     if options.weights and not problem.is_independent:
@@ -207,19 +221,11 @@ def _in_words(
     elif options.path is not None:
         path = state_vector(diagram, options.path)
     chances = study.marginals.by_name() if options.weights else None
-    return decision_diagram(
-        diagram,
-        shading,
-        title=title,
-        state_names=names,
-        outcomes=endings,
-        chances=chances,
-        path=path,
-        depth=options.depth,
-    )
+    lettering = replace(lettering, state_names=names, chances=chances, path=path)
+    return decision_diagram(diagram, lettering, options.depth)
 
 
-def _diagram(study: Study, options: _Options) -> tuple[Mdd, dict[Exact, str]]:
+def _diagram(study: Study, options: Options) -> tuple[Mdd, dict[Exact, str]]:
     """The diagram to draw, and words for its terminals."""
     problem, stated = study.problem, study.stated_demand(options.demand)
     if problem.top_event is not None:
@@ -238,65 +244,97 @@ def _diagram(study: Study, options: _Options) -> tuple[Mdd, dict[Exact, str]]:
     }
 
 
-def _shading(study: Study, options: _Options) -> Shading:
-    names, measure = study.problem.layout.names.tolist(), options.color_by
+def _shading(study: Study, options: Options) -> Shading:
+    measure = options.color_by
     study.stated_demand(options.demand)
     if measure is None:
-        return Shading(names)
+        return Shading(focus=options.focus)
     table = importance(System(study), [measure], demand=options.demand)
     name = list(table.columns)[1]
     if table[name].dtype != float or measure == "all":
         raise ModelError(
             f'"{measure}" is not one number for each component, so it cannot be a colour'
         )
-    return Shading(names, name, dict(zip(table["component"], table[name].tolist(), strict=True)))
+    values = dict(zip(table["component"], table[name].tolist(), strict=True))
+    return Shading(name, values, options.focus)
 
 
-def _gate_shading(circuit: Circuit, measure: str | None) -> Shading:
-    gates = list(logic_of(circuit).gates)
-    if measure is None:
-        return Shading(gates)
+def _gate_shading(circuit: Circuit, options: Options) -> Shading:
+    if (measure := options.color_by) is None:
+        return Shading(focus=options.focus)
     if measure != "observability":
         raise ModelError(
             "gates are coloured by observability; for other measures make them unreliable with "
             "`Circuit.unreliable`"
         )
     table = gate_criticality(circuit)
-    return Shading(gates, measure, dict(zip(table["gate"], table[measure].tolist(), strict=True)))
+    values = dict(zip(table["gate"], table[measure].tolist(), strict=True))
+    return Shading(measure, values, options.focus)
 
 
-def _netlist(logic: LogicNetwork, shading: Shading, options: _Options) -> Drawing:
+def _netlist(logic: LogicNetwork, shading: Shading, options: Options) -> Picture:
     top = options.top
-    outputs = logic.outputs if top is None else chosen_signals([top], logic.signals, "signal")
+    outputs = logic.outputs if top is None else logic.chosen([top], logic.signals, "signal")
+    shading.focus = logic.naming.aliases.get(shading.focus or "", shading.focus)
     return netlist(logic, outputs, shading, options.depth)
 
 
-def _structure(study: Study, shading: Shading, options: _Options) -> Drawing:
+def _structure(study: Study, shading: Shading, options: Options) -> Picture:
     problem, title, depth = study.problem, study.model.name, options.depth
     if logic := origin_of(study.model).circuit:
         return _netlist(logic, shading, options)
-    root = problem.structure if problem.top_event is None else problem.top_event
+    if problem.outcomes:
+        problem.require_failure()
+    root = drawn_structure(study)
     if options.top is not None:
-        blocks = {node.data.name: node for node in walk([root]) if node.op == "block"}
-        if options.top not in blocks:
+        if options.top not in (blocks := _blocks(root)):
             raise unknown("block or gate", options.top, blocks)
         root = blocks[options.top]
+    if (focus := shading.focus) is not None and focus in _blocks(root):
+        root, shading = _blocks(root)[focus], Shading(shading.measure, shading.values)
     inner = root.args[0] if root.op == "block" else root
     if inner.op == "network":
-        return graphs.network(inner, shading, title, depth)
+        return network(inner, shading, title, depth)
+    if shading.focus is not None:
+        names = [node.name for node in walk([root]) if isinstance(node, Component)]
+        if shading.focus not in names:
+            raise unknown("component, block or gate", shading.focus, [*names, *_blocks(root)])
     if problem.top_event is None:
         return block_diagram(root, shading, title, depth)
-    return fault_tree(root, shading, title, depth, _event_probabilities(study))
+    return fault_tree(
+        root,
+        shading,
+        title,
+        depth,
+        exact_chances(study) if options.gates else stated_chances(study),
+    )
 
 
-def _event_probabilities(study: Study) -> dict[str, float]:
-    """Each event's own probability, as it is before any dependence, where it has one."""
-    parts = [part for part in study.problem.components if not isinstance(law_of(part), Conditional)]
-    chances = {part.name: part.probabilities[0] for part in parts if part.probabilities}
-    with_laws = tuple(part for part in parts if law_of(part))
-    # A law may need a time, which a drawing must do without.
-    with contextlib.suppress(ModelError):
-        alone = Problem(study.problem.structure, with_laws, with_laws)
-        rows = probabilities_in(alone, scenario_of(study.model)).by_name()
-        chances |= {name: float(row[0]) for name, row in rows.items()}
-    return chances
+def drawn_structure(study: Study) -> Expression:
+    """Return the top event, or else the structure. A dynamic tree keeps the gates as written."""
+    problem, written = study.problem, origin_of(study.model).top_event
+    if written is not None and problem.chosen is None and has_dynamic_gates([written]):
+        return written
+    return problem.structure if problem.top_event is None else problem.top_event
+
+
+def _blocks(root: Expression) -> dict[str, Expression]:
+    return {node.data.name: node for node in walk([root]) if node.op == "block"}
+
+
+def _event_trees(study: Study, options: Options) -> Picture:
+    problem = study.problem
+    if not problem.event_trees:
+        raise ModelError("this model has no event tree")
+    if options.color_by or options.top is not None or options.gates:
+        raise ModelError(
+            "`color_by=`, `top=` and `gates=` do not apply to an event tree; `outcome=` turns one "
+            "of its outcomes into a fault tree"
+        )
+    options.refuse_diagram_options()
+    names = [name for tree in problem.event_trees for name in names_in(tree)]
+    if options.focus not in (None, *names):
+        raise unknown("heading, sequence or outcome", options.focus, names)
+    trees = [quantified(study, tree) for tree in problem.event_trees]
+    components, shading = set(problem.layout.names), Shading(focus=options.focus)
+    return event_trees(trees, components, shading, study.model.name, options.depth)

@@ -8,13 +8,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, overload
 
 import graphviz
 
 from mvlrel.errors import Error, ModelError, listed
 from mvlrel.table.display import cell
 from mvlrel.table.files import write_whole
+
+if TYPE_CHECKING:
+    import pygraphviz
 
 FORMATS = ("svg", "png", "pdf", "dot", "gv")
 FONT, INK, MUTED, ACCENT, PAPER = "Helvetica", "#222222", "#777777", "#d55e00", "#f4f6f8"
@@ -23,7 +26,7 @@ _lock = threading.Lock()
 
 
 def text(*lines: object) -> str:
-    """A label in which every character stands for itself."""
+    """Return a label in which every character stands for itself."""
     escaped = (cell(line).replace("\\", "\\\\").replace("&", "&amp;") for line in lines)
     return str(
         graphviz.nohtml("\\n".join(escaped))
@@ -34,6 +37,7 @@ def text(*lines: object) -> str:
 
 
 def wrapped(name: str, width: int = 18, most: int = 4) -> list[str]:
+    """Return a name as at most this many lines, cut short with an ellipsis."""
     lines = textwrap.wrap(cell(name), width, break_on_hyphens=False) or [""]
     return (
         lines
@@ -55,7 +59,8 @@ def _quietly() -> Iterator[None]:
             os.close(saved)
 
 
-def laid_out(source: str, engine: str) -> Any:
+def laid_out(source: str, engine: str) -> "pygraphviz.AGraph":
+    """Return a graph in DOT with the positions that a Graphviz engine gives it."""
     import pygraphviz
 
     with _quietly():
@@ -67,7 +72,14 @@ def laid_out(source: str, engine: str) -> Any:
 class Drawing(graphviz.Digraph):  # type: ignore[misc]
     """A `graphviz.Digraph`, to restyle through its attributes, whose `render` takes a file name."""
 
-    def pipe(self, format: str | None = None, encoding: str | None = None, **_: Any) -> Any:
+    @overload
+    def pipe(self, format: str | None = None, encoding: None = None, **_: object) -> bytes: ...
+    @overload
+    def pipe(self, format: str | None, encoding: str, **_: object) -> str: ...
+    def pipe(
+        self, format: str | None = None, encoding: str | None = None, **_: object
+    ) -> bytes | str:
+        """Return the picture in a format, as text if an encoding is given."""
         kind = format or self.format
         content = self.source.encode() if kind in ("dot", "gv") else self._rendered(kind)
         return content.decode(encoding) if encoding else content
@@ -94,9 +106,9 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
         *,
         format: str | None = None,
         outfile: str | None = None,
-        **_: Any,
+        **_: object,
     ) -> str:
-        """Writes the file, in the format that its ending names, and returns its path."""
+        """Write the file, in the format that its ending names, and return its path."""
         path = Path(directory or "", outfile or filename or "drawing")
         kind = path.suffix.lower()[1:]
         if format is not None and kind != format:
@@ -106,11 +118,12 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
         write_whole(path, self.pipe(kind))
         return str(path)
 
-    def _repr_mimebundle_(self, *_: Any, **__: Any) -> dict[str, str]:
+    def _repr_mimebundle_(self, *_: object, **__: object) -> dict[str, str]:
         return {"image/svg+xml": self.pipe("svg", "utf-8")}
 
 
 def new_drawing(**attributes: str) -> Drawing:
+    """Return an empty drawing in the house style, with these attributes of the graph."""
     return Drawing(
         graph_attr={
             "fontname": FONT,

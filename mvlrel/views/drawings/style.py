@@ -2,20 +2,22 @@
 
 import html
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from mvlrel.table.display import number
-from mvlrel.views.drawings.drawing import INK, MUTED, PAPER, wrapped
+from mvlrel.views.drawings.drawing import ACCENT, INK, MUTED, PAPER, wrapped
 
 # Both run steadily in lightness or between blue and orange, so they survive colour blindness.
 SEQUENTIAL = ("#f5e68c", "#b0d9a0", "#55b5c0", "#2667a8", "#14255c")
 LEVELS = ("#f0a35e", "#fbe6c8", "#d5e8f3", "#7db8dc")
 FAILED, WORKING = LEVELS[0], LEVELS[-1]
+HIGHLIGHT = {"color": ACCENT, "penwidth": "2.2"}
 
 
 def blend(stops: Sequence[str], share: float) -> str:
+    """Return the colour this far along a scale, from 0 to 1."""
     channels = np.array([list(bytes.fromhex(stop[1:])) for stop in stops]).T
     return (
         "#"
@@ -23,14 +25,27 @@ def blend(stops: Sequence[str], share: float) -> str:
     )
 
 
+def token(kind: str, name: str) -> str:
+    """Return the class by which the report finds a named thing, whatever characters its name has.
+
+    >>> token("part", "a:b")
+    'part-613a62'
+    """
+    return f"{kind}-{name.encode(errors='replace').hex()}"
+
+
+def classes(*names: str) -> dict[str, str]:
+    """Return the attribute that gives a node or an edge these classes in SVG."""
+    return {"class": " ".join(filter(None, names))} if any(names) else {}
+
+
 class Shading:
-    """Each component's colours, and the class by which the report finds it in a picture."""
+    """The look of each component: its colour by a measure, and an outline if it is in focus."""
 
     def __init__(
-        self, names: Sequence[str], measure: str = "", values: Mapping[str, float] = {}
+        self, measure: str = "", values: Mapping[str, float] = {}, focus: str | None = None
     ) -> None:
-        self.indices = {name: index for index, name in enumerate(names)}
-        self.measure, self.values = measure, values
+        self.measure, self.values, self.focus = measure, values, focus
         finite = [value for value in values.values() if math.isfinite(value)]
         self.low, self.high = min([0.0, *finite]), max(finite, default=1.0)
 
@@ -38,24 +53,35 @@ class Shading:
         return min(max((value - self.low) / (self.high - self.low or 1), 0), 1)
 
     def fill(self, name: str) -> str:
+        """Return a component's colour."""
         value = self.values.get(name, math.nan)
         return PAPER if math.isnan(value) else blend(SEQUENTIAL, self._share(value))
 
     def ink(self, name: str) -> str:
+        """Return the colour of text that can be read on a component's."""
         return "white" if self._share(self.values.get(name, self.low)) > 0.62 else INK
 
-    def tag(self, name: str) -> dict[str, str]:
-        return {"class": f"c{self.indices[name]}"} if name in self.indices else {}
+    def tag(self, name: str, *more: str) -> dict[str, str]:
+        """Return the attributes of anything that stands for a component, apart from its colour."""
+        outline = HIGHLIGHT if name == self.focus else {}
+        return classes(token("part", name) if name else "", *more) | outline
 
-    def node(self, name: str) -> dict[str, str]:
-        return {
-            "style": "filled",
-            "fillcolor": self.fill(name),
-            "fontcolor": self.ink(name),
-            **self.tag(name),
-        }
+    def node(self, name: str, *more: str) -> dict[str, str]:
+        """Return the attributes of a component's node, which may have more classes."""
+        colours = {"style": "filled", "fillcolor": self.fill(name), "fontcolor": self.ink(name)}
+        return colours | self.tag(name, *more)
+
+    def folded(self, names: Iterable[str], *more: str) -> dict[str, str]:
+        """Return the attributes of a node that hides components, in the colour of the highest."""
+        measured = [name for name in names if not math.isnan(self.values.get(name, math.nan))]
+        if not measured:
+            return {"style": "dashed", **classes(*more)}
+        highest = max(measured, key=self.values.__getitem__)
+        colours = {"fillcolor": self.fill(highest), "fontcolor": self.ink(highest)}
+        return {"style": "filled,dashed", **colours, **classes(*more)}
 
     def legend(self) -> str:
+        """Return the colour scale as an HTML-like label, if there is a measure."""
         if not self.measure:
             return ""
         swatches = "".join(
@@ -72,7 +98,7 @@ class Shading:
 
 
 def caption(title: str, notes: Sequence[str], legend: str = "") -> tuple[str, int]:
-    """An HTML-like label to stand under a picture, and its number of lines."""
+    """Return an HTML-like label to stand under a picture, and its number of lines."""
     rows = [f"<b>{html.escape(line)}</b>" for line in wrapped(title, 70, 2) if line]
     rows += [legend] * bool(legend)
     rows += [
@@ -87,3 +113,12 @@ def caption(title: str, notes: Sequence[str], legend: str = "") -> tuple[str, in
         else "",
         len(rows),
     )
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun.
+
+    >>> counted(1, "gate"), counted(1200, "gate")
+    ('1 gate', '1,200 gates')
+    """
+    return f"{count:,} {noun}{'s' * (count != 1)}"

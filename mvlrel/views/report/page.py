@@ -1,14 +1,11 @@
 """One self-contained page about a model."""
 
 import hashlib
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from importlib import metadata
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import NamedTuple
 
 from mvlrel.formats.text import read_bytes
 from mvlrel.model.chain import MarkovChain
@@ -16,14 +13,21 @@ from mvlrel.model.circuits.circuit import Circuit
 from mvlrel.system.compile import Compilable
 from mvlrel.system.system import System
 from mvlrel.table import Table
-from mvlrel.table.display import cell
+from mvlrel.table.display import cell, number
 from mvlrel.table.files import write_whole
-from mvlrel.table.table import shown
-from mvlrel.views.drawings.drawing import Drawing
-from mvlrel.views.report import sections
+from mvlrel.views.drawings.style import SEQUENTIAL, token
+from mvlrel.views.report.bundle import script
+from mvlrel.views.report.contents import Contents
+from mvlrel.views.report.embedding import Json, as_script_data
+from mvlrel.views.report.figures import Figure, figure_of
+from mvlrel.views.report.sections import contents_of
+from mvlrel.views.report.tables import Listing, for_readers, listing_of
 
-MAX_ROWS = 600
-_NAMING = ("component", "components", "gate")
+
+class _Section(NamedTuple):
+    heading: str
+    figure: Figure | None
+    listing: Listing
 
 
 def report(
@@ -34,91 +38,89 @@ def report(
     files: Iterable[str | PathLike[str]] = (),
     notices: Iterable[str] = (),
 ) -> str:
-    """The report on a system, a circuit or a chain as HTML, also written to `path`.
+    """Return a page on which a reader can explore a model, with no network and no server.
 
-    The page needs no network. It gives the hashes of the input `files`, and repeats `notices`.
+    The reader sets components' states or edits their probabilities, and the page recomputes the
+    unavailability, the levels, the outcomes and the importance exactly. Where a model has no
+    diagram that a page can hold, the page shows the baseline alone and says why.
+
+    Parameters
+    ----------
+    source
+        A system, a model, a circuit or a Markov chain.
+    path
+        A file to which the page is also written.
+    time
+        The time at which laws are read, in place of the model's.
+    files
+        Input files, whose SHA-256 hashes the page gives.
+    notices
+        Sentences to repeat at the top of the page.
+
+    Returns
+    -------
+    str
+        The page's HTML.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = mv.Component("a", reliability=0.5), mv.Component("b", reliability=0.75)
+    >>> 'id="unavailability" data-value="0.125"' in report(a | b)
+    True
     """
     import jinja2
 
-    contents = sections.contents_of(source, time)
-    indices = {name: index for index, name in enumerate(contents.names)}
-    said: set[str] = set()
-    for _, body in contents.sections:
-        if isinstance(body, Table):
-            body.notes = [note for note in body.notes if note not in said]
-            said.update(body.notes)
+    contents = contents_of(source, time)
+    sections = _sections(contents)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("mvlrel.views.report"),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters.update(number=number, for_readers=for_readers)
     page = environment.get_template("report.html").render(
         title=cell(contents.title) or "Reliability report",
         answer=[cell(line) for line in contents.answer],
+        unavailability=contents.unavailability,
+        live=contents.live,
         notices=list(notices),
-        sections=[
-            {"heading": heading, **_section(body, indices)} for heading, body in contents.sections
-        ],
-        files=[
-            (Path(file).name, hashlib.sha256(read_bytes(Path(file))).hexdigest()) for file in files
-        ],
+        sections=sections,
+        scale=SEQUENTIAL,
+        files=[(Path(f).name, hashlib.sha256(read_bytes(Path(f))).hexdigest()) for f in files],
         version=metadata.version("mvlrel"),
+        data=as_script_data(_script_data(contents, sections)),
+        script=script(),
     )
     if path is not None:
         write_whole(path, page.encode())
     return page
 
 
-def _section(body: Drawing | Table | str, indices: Mapping[str, int]) -> dict[str, Any]:
-    if isinstance(body, str):
-        return {"notes": [body]}
-    if not isinstance(body, Table):
-        svg = body.pipe("svg", "utf-8")
-        # Graphviz's ids repeat from one picture to the next, and its titles are our node numbers.
-        return {
-            "svg": re.sub(
-                r'<title>[^<]*</title>|<!--.*?-->|(?<=<g) id="[^"]*"', "", svg[svg.index("<svg") :]
+def _sections(contents: Contents) -> list[_Section]:
+    sections, said = list[_Section](), set[str]()
+    for heading, body in contents.sections:
+        if isinstance(body, str):
+            sections.append(_Section(heading, None, Listing(notes=[body])))
+        elif isinstance(body, Table):
+            listing = listing_of(body, contents.parts)
+            notes = [note for note in listing.notes if note not in said]
+            said.update(body.notes)
+            sections.append(_Section(heading, None, listing._replace(notes=notes)))
+        else:
+            figure = figure_of(body)
+            sections.append(
+                _Section(heading, figure, Listing(notes=[figure.note] * bool(figure.note)))
             )
-        }
-    text_table, records = shown(body, MAX_ROWS), body.take(slice(MAX_ROWS)).rows
-    floats = [name for name, column in body.columns.items() if column.dtype == float]
-    barred = next((name for name in floats if name != "performance"), None)
-    reach = np.nan_to_num(abs(body[barred]), posinf=0).max(initial=0) if barred else 0
-
-    def entry(name: str, value: Any, text: str) -> dict[str, Any]:
-        members = (value if isinstance(value, list) else [value]) if name in _NAMING else []
-        return {
-            "text": text
-            if len(text) < 60 or not isinstance(value, int)
-            else f"{text[0]}.{text[1:6]}e+{len(text) - 1}",
-            "key": repr(value) if type(value) is float else text if type(value) is int else None,
-            "parts": [(cell(member), indices[member]) for member in members if member in indices],
-            "bar": round(100 * min(abs(value) / reach, 1))
-            if name == barred and reach and value == value
-            else None,
-        }
-
-    return {
-        "summary": [(key.replace("_", " "), text) for key, text in text_table.summary],
-        "headers": list(zip(text_table.headers, text_table.numeric, strict=True))
-        if records
-        else [],
-        "rows": [
-            [
-                entry(name, value, text)
-                for (name, value), text in zip(record.items(), texts, strict=True)
-            ]
-            for record, texts in zip(records, text_table.rows, strict=True)
-        ],
-        "notes": text_table.notes,
-        "meanings": [
-            (name, _meaning(name, body)) for name in text_table.headers if name in sections.MEANINGS
-        ],
-    }
+    return sections
 
 
-def _meaning(name: str, table: Table) -> str:
-    if name == "birnbaum" and "components" in table.columns:
-        return "How much more one component matters when the other is high than when it is low."
-    return sections.MEANINGS[name]
+def _script_data(contents: Contents, sections: Iterable[_Section]) -> Json:
+    named = [
+        {"name": name, "label": label, "key": token(kind, name)}
+        for kind, labels in (("part", contents.parts), ("block", contents.blocks))
+        for name, label in labels.items()
+    ]
+    figures = [section.figure.data for section in sections if section.figure]
+    return {"model": contents.live.model, "named": named, "figures": figures}

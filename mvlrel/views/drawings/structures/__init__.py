@@ -1,0 +1,1 @@
+"""Drawings of what the user described: blocks, trees, netlists, networks and chains."""

@@ -1,0 +1,82 @@
+"""The netlist: its gates where they can be read, and otherwise groups of them."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from functools import partial
+
+from mvlrel.errors import unknown
+from mvlrel.model.circuits.logic_network import LogicNetwork
+from mvlrel.views.drawings.overview import Group, overview, span
+from mvlrel.views.drawings.picture import Fold, Picture
+from mvlrel.views.drawings.structures.cones import cone, divided, fanout
+from mvlrel.views.drawings.structures.schematic import schematic, wire_count
+from mvlrel.views.drawings.style import Shading, caption, counted
+
+# The wires that can be followed in one drawing, and that are drawn when a depth is given.
+READABLE, MOST = 100, 600
+# How many gates a focus reaches on either side of a signal, unless a depth is given.
+NEARBY = 2
+
+
+def netlist(
+    logic: LogicNetwork, outputs: Sequence[str], shading: Shading, depth: int | None
+) -> Picture:
+    """Draw the gates behind some outputs, or those around the signal or instance in focus."""
+    if shading.focus is None:
+        chosen = cone(logic.fanin, outputs, None if depth is None else depth - 1)
+    else:
+        chosen = _around(logic, shading.focus, depth)
+    gates = [gate for gate in logic.order if gate in chosen]
+    if shading.focus is not None:
+        outputs = [name for name in logic.outputs if name in chosen]
+    return _picture(logic, gates, outputs, shading, logic.name, READABLE if depth is None else MOST)
+
+
+def _around(logic: LogicNetwork, focus: str, depth: int | None) -> Collection[str]:
+    if focus in logic.signals:
+        behind = depth or (None if focus in logic.outputs else NEARBY)
+        drivers = cone(logic.fanin, [focus], behind and behind - 1)
+        return drivers | cone(fanout(logic), [focus], depth or NEARBY)
+    paths = {gate: logic.naming.instance_of(gate) for gate in logic.gates}
+    if inside := {gate for gate, path in paths.items() if f"{path}.".startswith(f"{focus}.")}:
+        return inside
+    raise unknown("signal or instance", focus, [*logic.signals, *filter(None, set(paths.values()))])
+
+
+def _picture(
+    logic: LogicNetwork,
+    gates: Sequence[str],
+    outputs: Sequence[str],
+    shading: Shading,
+    title: str,
+    room: int,
+) -> Picture:
+    if len(gates) < 2 or len(outputs) + sum(wire_count(logic.gates[g]) for g in gates) <= room:
+        return Picture(schematic(logic, gates, outputs, shading, title))
+    by, groups = divided(logic, gates)
+    place = {gate: index for index, (_, members) in enumerate(groups) for gate in members}
+    # What comes from outside and what goes there get a box each, after the groups.
+    source, sink = len(groups), len(groups) + 1
+    crossings = {(signal, place[gate]) for gate in gates for signal in logic.fanin[gate]}
+    crossings |= {(signal, sink) for signal in outputs}
+    links = Counter((place.get(signal, source), group) for signal, group in sorted(crossings))
+    boxes, folds = list[Group](), list[Fold]()
+    for index, (name, members) in enumerate(groups):
+        look = shading.folded(members, f"fold-{index}")
+        boxes.append(Group([name, counted(len(members), "gate")], look))
+        leaving = {signal for signal, group in crossings if place.get(signal) == index != group}
+        ends = [gate for gate in members if gate in leaving]
+        unfold = partial(_picture, logic, members, ends, shading, f"{title}: {name}", READABLE)
+        read = {signal for gate in members for signal in logic.fanin[gate]}
+        folds.append(Fold(name, [*members, *sorted(read & logic.sources.keys())], unfold))
+    entering = sorted({signal for signal, _ in crossings if signal not in place})
+    for signals, noun in ((entering, "input"), (outputs, "output")):
+        lines = [counted(len(signals), noun), span(signals)] if signals else []
+        boxes.append(Group(lines, {"shape": "plaintext"}))
+    drawing, notes = overview(boxes, links, is_directed=True)
+    summary = (
+        f"The {len(gates):,} gates are folded into {len(groups)} groups, by {by}. A line counts "
+        "the signals that it carries. A focus draws the gates around a signal or in an instance."
+    )
+    drawing.graph_attr["label"] = caption(title, [summary, *notes], shading.legend())[0]
+    return Picture(drawing, folds)

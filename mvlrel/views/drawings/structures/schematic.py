@@ -1,0 +1,149 @@
+"""Some of a netlist's gates, in the standard symbols."""
+
+from collections.abc import Hashable, Mapping, Sequence
+
+from mvlrel.model.circuits.gates import INVERTED, Logic
+from mvlrel.model.circuits.logic_network import LogicNetwork
+from mvlrel.views.drawings.canvas import OUTLINES, Canvas, Point, text_size
+from mvlrel.views.drawings.drawing import MUTED, Drawing, laid_out, new_drawing, wrapped
+from mvlrel.views.drawings.style import Shading, counted
+
+WIDTH = 36.0
+# A gate with more wires than this is drawn as one box, with no more pins than this.
+MAX_WIRES = 40
+MAX_OUTPUTS = 100
+
+
+def wire_count(gate: Logic) -> int:
+    """Return how many wires the gate's symbols have."""
+    nested = (wire_count(one) for one in _abridged(gate).inputs if isinstance(one, Logic))
+    return len(_abridged(gate).inputs) + sum(nested)
+
+
+def _abridged(gate: Logic) -> Logic:
+    terms = [gate]
+    for term in terms:
+        terms += [one for one in term.inputs if isinstance(one, Logic)]
+    if sum(len(term.inputs) for term in terms) <= MAX_WIRES:
+        return gate
+    signals = list(dict.fromkeys(gate.signals()))
+    if len(signals) > MAX_WIRES:
+        signals[MAX_WIRES - 1 :] = [counted(len(signals) - MAX_WIRES + 1, "more signal")]
+    return Logic(gate.kind if gate.depth == 1 else "logic", tuple(signals), gate.data)
+
+
+class _Symbols:
+    """A symbol for each gate and each piece of logic nested in it, and a label for each other pin.
+
+    Both are kept by a key: a signal's name, a piece of logic, or the pin that a constant is on.
+    """
+
+    def __init__(self, logic: LogicNetwork, gates: Sequence[str]) -> None:
+        self.gates: dict[Hashable, tuple[Logic, list[Hashable]]] = {}
+        self.labels: dict[Hashable, str] = {}
+        queue: list[tuple[Hashable, Logic]] = [
+            (name, _abridged(logic.gates[name])) for name in gates
+        ]
+        shown = set(gates)
+        for key, gate in queue:
+            pins: list[Hashable] = []
+            for pin, term in enumerate(gate.inputs):
+                # Covers repeat the same inverted inputs, which are drawn once.
+                pins.append((key, pin) if isinstance(term, int) else term)
+                if isinstance(term, Logic):
+                    queue.append((term, term))
+                elif term not in shown:
+                    self.labels[pins[-1]] = str(term)
+            self.gates[key] = gate, pins
+
+
+def schematic(
+    logic: LogicNetwork, gates: Sequence[str], outputs: Sequence[str], shading: Shading, title: str
+) -> Drawing:
+    """Draw these gates, with what they read on the left and these outputs on the right."""
+    symbols, ends = _Symbols(logic, gates), outputs[:MAX_OUTPUTS]
+    symbols.labels |= {name: name for name in ends if name not in symbols.gates}
+    ids = {key: f"g{index}" for index, key in enumerate([*symbols.gates, *symbols.labels])}
+    names = {ids[key]: name for key, name in symbols.labels.items()}
+    names |= {f"o{index}": name for index, name in enumerate(ends)}
+    layout, canvas = laid_out(_sketch(logic, symbols, ends, ids, names).source, "dot"), Canvas()
+    at = {str(node): _points(node.attr["pos"])[0] for node in layout.nodes()}
+    for edge in layout.edges():
+        canvas.curve(points := _points(edge.attr["pos"]))
+        if edge[1] not in names:
+            canvas.line(points[-1], (at[edge[1]][0] - WIDTH / 4, points[-1][1]))
+    for key, (gate, _) in symbols.gates.items():
+        name = key if isinstance(key, str) else ""
+        _gate(canvas, logic.radix_of(name), gate, name, at[ids[key]], shading)
+    elsewhere = {ids[key] for key in symbols.labels if key in logic.gates}
+    for node, name in names.items():
+        look = {"style": "dashed", "color": MUTED} if node in elsewhere else {"shape": "plaintext"}
+        canvas.node(*at[node], _size(name), wrapped(name, 24, 1), **look | shading.tag(name))
+    notes = []
+    if len(gates) < len(logic.gates):
+        notes.append(f"These are {len(gates):,} of the {len(logic.gates):,} gates.")
+    if elsewhere:
+        notes[0] += " Others drive the dashed signals."
+    if len(ends) < len(outputs):
+        notes.append(f"The first {len(ends)} of {len(outputs):,} outputs are shown.")
+    return canvas.finish(title, notes, shading.legend())
+
+
+def _sketch(
+    logic: LogicNetwork,
+    symbols: _Symbols,
+    outputs: Sequence[str],
+    ids: Mapping[Hashable, str],
+    names: Mapping[str, str],
+) -> Drawing:
+    """Plain boxes with pins for Graphviz to place. The symbols are then drawn where they stand."""
+    sketch = new_drawing(rankdir="LR", nodesep="0.32", ranksep="0.55", nslimit="20")
+    sketch.edge_attr["arrowhead"] = "none"
+    sketch.node_attr.update(fixedsize="true", fontsize="1", margin="0")
+    for key, (gate, pins) in symbols.gates.items():
+        ports = "|".join(f" <p{pin}> " for pin in range(len(pins)))
+        sketch.node(ids[key], ports, shape="record", **_inches((WIDTH + 16, _height(gate))))
+        for pin, driver in enumerate(pins):
+            sketch.edge(f"{ids[driver]}:e", f"{ids[key]}:p{pin}:w")
+    for node, name in names.items():
+        sketch.node(node, "", shape="box", **_inches(_size(name)))
+    for index, name in enumerate(outputs):
+        sketch.edge(f"{ids[name]}:e", f"o{index}:w", weight="5")
+    inputs = " ".join(ids[name] for name in logic.inputs if name in ids)
+    ends = " ".join(f"o{index}" for index in range(len(outputs)))
+    sketch.body.append(f"{{rank=source {inputs}}}\n{{rank=sink {ends}}}\n")
+    return sketch
+
+
+def _gate(canvas: Canvas, radix: int, gate: Logic, name: str, at: Point, shading: Shading) -> None:
+    (x, y), kind, height = at, INVERTED.get(gate.kind, gate.kind), _height(gate)
+    canvas.line((x, y), (x + WIDTH / 2 + 9, y))
+    canvas.symbol(
+        kind if kind in OUTLINES else "box", x, y, (WIDTH, height), fill=shading.fill(name)
+    )
+    if gate.kind in INVERTED:
+        canvas.circle(x + WIDTH / 2 + 3, y, 3)
+    words = dict.fromkeys(OUTLINES, "")
+    if radix > 2:
+        words |= {"and": "min", "or": "max", "xor": "sum"}
+    inside = f"={','.join(map(str, gate.data))}"[:8] if kind == "literal" else words.get(kind, kind)
+    look = {"color": "transparent", "fontsize": "9", "fontcolor": shading.ink(name)}
+    canvas.node(x, y, (WIDTH + 6, height + 4), [inside], **look | shading.tag(name))
+    if name:
+        canvas.label(x, y - height / 2 - 7, wrapped(name, 14, 1), 9)
+
+
+def _height(gate: Logic) -> float:
+    return max(28, 9 * len(gate.inputs) + 6)
+
+
+def _size(name: str) -> Point:
+    return text_size(wrapped(name, 24, 1))[0] + 10, 18.0
+
+
+def _inches(size: Point) -> dict[str, str]:
+    return {"width": f"{size[0] / 72}", "height": f"{size[1] / 72}"}
+
+
+def _points(position: str) -> list[Point]:
+    return [(float(x), -float(y)) for x, y in (pair.split(",") for pair in position.split())]

@@ -1,0 +1,155 @@
+"""Which numbers the page recomputes for a system and for a circuit, or why it cannot."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mvlrel.engines.ordered.diagrams import Diagrams
+from mvlrel.errors import LimitError
+from mvlrel.exact import plain
+from mvlrel.kernel.limits import limits, memory
+from mvlrel.measures.circuits.functions import input_probabilities
+from mvlrel.model.circuits.logic_network import LogicNetwork
+from mvlrel.model.structure.expression import Expression, operand
+from mvlrel.model.structure.node import walk
+from mvlrel.problem.problem import Problem
+from mvlrel.system.study import Study
+from mvlrel.table.display import cell
+from mvlrel.views.drawings.numbers import frequency_of
+from mvlrel.views.drawings.overview import in_runs
+from mvlrel.views.drawings.structures.event_tree import path_name
+from mvlrel.views.report.embedding import MAX_EDGES, Json
+from mvlrel.views.report.what_if import Row, Term, WhatIf
+
+MAX_LEVEL_ROWS, MAX_ROWS = 24, 600
+# Enough to build any diagram that a page has room for, and to give up on others soon.
+_MEMORY = 2**27
+_TOO_LARGE = f"its decision diagram is too large for a page, which has room for {MAX_EDGES:,} edges"
+
+
+class Live(NamedTuple):
+    """The script's model, or None with the reason; and what stays at its baseline all the same."""
+
+    model: Json = None
+    reason: str = ""
+    notes: tuple[str, ...] = ()
+
+
+def live_system(study: Study) -> Live:
+    """Return the unavailability, the importance, the outcomes, the levels and the gates."""
+    problem, notes = study.problem, list[str]()
+    if problem.allowed or problem.condition is not None:
+        return Live(reason="the system has been restricted to what was observed")
+    outcome = None if problem.choice_needed else study.analysis().outcome
+    try:
+        with limits(min(memory(), _MEMORY)):
+            what_if = WhatIf(problem, study.probabilities.rows[0])
+            diagrams = (
+                study.solver.diagrams if problem.is_independent else Diagrams(what_if.problem)
+            )
+            if outcome is None:
+                _add_outcomes(what_if, study)
+            else:
+                what_if.set_outcome(outcome, diagrams.of(outcome.function, outcome.level))
+    except LimitError:
+        return Live(reason=_TOO_LARGE)
+    if outcome is not None and problem.outcomes:
+        with _if_room("The outcomes", notes):
+            _add_outcomes(what_if, study)
+    if not problem.structure.is_binary:
+        with _if_room("The levels of performance", notes):
+            _add_levels(what_if, diagrams)
+    with _if_room("The blocks" if problem.top_event is None else "The gates", notes):
+        _add_blocks(what_if)
+    return Live(what_if.data(), notes=tuple(notes))
+
+
+def live_circuit(logic: LogicNetwork) -> Live:
+    """Return the probabilities of the outputs and of the other signals."""
+    inputs = tuple(logic.sources.values())
+    what_if = WhatIf(
+        Problem(operand(0), inputs, inputs), input_probabilities(logic), are_signals=True
+    )
+    is_binary = all(logic.radix_of(name) == 2 for name in logic.outputs)
+    pairs = [
+        (name, value)
+        for name in logic.outputs[:MAX_ROWS]
+        for value in ([1] if is_binary else range(logic.radix_of(name)))
+    ]
+    try:
+        with limits(min(memory(), _MEMORY)):
+            terms = what_if.events([logic.signals[name] == value for name, value in pairs])
+    except LimitError:
+        return Live(reason=_TOO_LARGE)
+    rows = [
+        Row([name] if is_binary else [name, str(value)], [term])
+        for (name, value), term in zip(pairs, terms, strict=True)
+    ]
+    headers = ["output", "probability of 1"] if is_binary else ["output", "value", "probability"]
+    what_if.add_table("Outputs now", headers, rows)
+    notes = [f"The first {MAX_ROWS} outputs follow a what-if."] * (len(logic.outputs) > MAX_ROWS)
+    with _if_room("The inner signals", notes):
+        gates = [gate for gate in logic.gates if logic.radix_of(gate) == 2]
+        terms = what_if.events([logic.signals[gate] for gate in gates])
+        what_if.show("part", {gate: [term] for gate, term in zip(gates, terms, strict=True)})
+    return Live(what_if.data(), notes=tuple(notes))
+
+
+def blocks_in(problem: Problem) -> dict[str, Expression]:
+    """Return the named gates or blocks of the structure and of the event trees' paths."""
+    roots = [problem.structure if problem.top_event is None else problem.top_event]
+    roots += [path.when for tree in problem.event_trees for path in tree.sequences]
+    return {node.data.name: node for node in walk(roots) if node.op == "block"}
+
+
+@contextlib.contextmanager
+def _if_room(what: str, notes: list[str]) -> Iterator[None]:
+    try:
+        with limits(min(memory(), _MEMORY // 4)):
+            yield
+    except LimitError:
+        notes.append(f"{what} do not follow a what-if, as their diagram is too large for the page.")
+
+
+def _add_levels(what_if: WhatIf, diagrams: Diagrams) -> None:
+    diagram = diagrams.of(what_if.problem.structure)
+    levels = sorted(zip(diagram.values, what_if.terminals(diagram), strict=True))
+    rows = []
+    for run in in_runs(levels, MAX_LEVEL_ROWS):
+        ends = dict.fromkeys(cell(plain(run[end][0])) for end in (0, -1))
+        rows.append(Row([" to ".join(ends)], [term for _, term in run]))
+    what_if.add_table("Levels now", ["performance", "probability"], rows)
+    what_if.show("mean", {"": [term.times(float(level)) for level, term in levels]})
+
+
+def _add_outcomes(what_if: WhatIf, study: Study) -> None:
+    outcomes, trees = study.problem.outcomes, study.problem.event_trees
+    paths = [path.when for tree in trees for path in tree.sequences]
+    terms = iter(what_if.events([*(outcome.event for outcome in outcomes), *paths]))
+    rates = {tree.name: rate for tree in trees if (rate := frequency_of(study, tree)) is not None}
+    rows, totals = list[Row](), defaultdict[str, list[Term]](list)
+    for (name, _, initiator), term in zip(outcomes, terms, strict=False):
+        rows.append(Row([initiator, name] if trees else [name], [term]))
+        if initiator and len(rates) == len(trees):
+            totals[name].append(term.times(rates[initiator]))
+    what_if.add_table(
+        "Outcomes now", ["initiator"] * bool(trees) + ["outcome", "probability"], rows
+    )
+    if totals:
+        rows = [Row([name], parts) for name, parts in totals.items()]
+        what_if.add_table("Frequencies now", ["outcome", "frequency"], rows)
+    for tree in trees:
+        ends = {path_name(tree, path): next(terms) for path in range(len(tree.sequences))}
+        what_if.show("path", {name: [term] for name, term in ends.items()})
+        if tree.name in rates:
+            what_if.show(
+                "rate", {name: [term.times(rates[tree.name])] for name, term in ends.items()}
+            )
+
+
+def _add_blocks(what_if: WhatIf) -> None:
+    """A gate has failed where it is 1, and a block where it delivers nothing."""
+    is_tree, blocks = what_if.problem.top_event is not None, blocks_in(what_if.problem)
+    terms = what_if.events([node > 0 if is_tree else node <= 0 for node in blocks.values()])
+    what_if.show("block", {name: [term] for name, term in zip(blocks, terms, strict=True)})

@@ -1,0 +1,133 @@
+// The page's two pieces of state, what is set and what is chosen, and what follows from each.
+
+import { classStarting, required, shapesIn } from "./elements.js";
+import { markChosen, markStatus } from "./figures/marks.js";
+import { nestedFigure } from "./figures/nested.js";
+import { sheetFigure } from "./figures/sheets.js";
+import { viewportOf } from "./figures/viewport.js";
+import { BadChoice, addressOf, choicesIn } from "./model/address.js";
+import { solverFor } from "./model/answer.js";
+import { statusOf } from "./model/status.js";
+import { controlsFor, readoutFor, showEditor } from "./panels/editor.js";
+import { showRefusal, showResult } from "./panels/result.js";
+import { startSearch } from "./panels/search.js";
+import { makeSortable } from "./panels/sorting.js";
+import { showTables } from "./panels/tables.js";
+
+/** @type {PageData} */
+const page = JSON.parse(required("#data").textContent || "");
+const solve = page.model && solverFor(page.model);
+/** @param {Choices} choices */
+const statusUnder = (choices) => page.model && solve && statusOf(page.model, solve(choices));
+const atBaseline = statusUnder(new Map());
+// Null on a page that does not recompute, and where the address cannot be followed.
+let current = atBaseline;
+let chosenKey = "";
+
+document.body.classList.add("running");
+const allFigures = [...document.querySelectorAll("figure")].map((figure, index) => {
+  const [data, viewport] = [page.figures[index], viewportOf(figure)];
+  return "nesting" in data
+    ? nestedFigure(viewport, data.nesting, markFigures)
+    : sheetFigure(figure, viewport, data.sheets, markFigures);
+});
+
+function markFigures() {
+  for (const figure of allFigures) markStatus(figure, current);
+  markChosen(allFigures, chosenKey);
+}
+
+function refresh() {
+  if (page.model && atBaseline) showTables(page.model, current, atBaseline, chosenKey);
+  markFigures();
+}
+
+function refreshEditor() {
+  const named = page.named.find((one) => one.key === chosenKey);
+  const close = () => chooseNamed("");
+  if (!page.model || !current || !atBaseline) return showEditor(named, close);
+  const component = page.model.components.find((one) => one.key === chosenKey);
+  const content = component
+    ? controlsFor(component, current.answer, (choice) => setComponent(component, choice))
+    : readoutFor(page.model, chosenKey, current.answer, atBaseline.answer);
+  showEditor(named, close, content);
+}
+
+/** @param {Choices} choices */
+function show(choices) {
+  current = choices.size ? statusUnder(choices) : atBaseline;
+  showResult(current && current.answer, (component) => setComponent(component, null));
+  refresh();
+}
+
+/** @type {(component: Component, choice: number | number[] | null) => void} */
+function setComponent(component, choice) {
+  const choices = new Map(current ? current.answer.choices : []);
+  // A number is typed a digit at a time, which should leave one step in the history.
+  const isRetyped = Array.isArray(choice) && Array.isArray(choices.get(component));
+  if (choice === null) choices.delete(component);
+  else choices.set(component, choice);
+  remember(choices, isRetyped);
+  show(choices);
+  if (!Array.isArray(choice)) refreshEditor();
+  if (!Array.isArray(choice) && component.key === chosenKey) focusEditor();
+}
+
+/** @type {(choices: Choices, replaces: boolean) => void} */
+function remember(choices, replaces) {
+  const address = location.href.split("#")[0] + (choices.size ? addressOf(choices) : "");
+  // A page inside a notebook's frame has no address to change.
+  if (location.protocol === "about:") return;
+  history[replaces ? "replaceState" : "pushState"](null, "", address);
+}
+
+function followAddress() {
+  try {
+    if (location.hash.length > 1 && !page.model) throw new BadChoice("this page cannot recompute");
+    show(choicesIn(location.hash, page.model ? page.model.components : []));
+  } catch (error) {
+    if (!(error instanceof BadChoice)) throw error;
+    current = null;
+    showRefusal(error.message);
+    refresh();
+  }
+  refreshEditor();
+}
+
+function focusEditor() {
+  const radioButton = document.querySelector("#editor :checked");
+  if (radioButton instanceof HTMLElement) radioButton.focus({ preventScroll: true });
+}
+
+/**
+ * @param {string} key
+ * @param {Element | null} clicked The figure that it was chosen in, which is left as it is.
+ */
+function chooseNamed(key, clicked = null) {
+  chosenKey = key;
+  // Only the system's picture unfolds. The diagram marks the bar that holds the component.
+  const [structure] = allFigures;
+  if (key && structure && structure.viewport.svg !== clicked) {
+    if (!shapesIn(structure.viewport.svg, `.${key}`).length) structure.reveal(key);
+    shapesIn(structure.viewport.svg, `.${key}`).slice(0, 1).forEach(structure.viewport.approach);
+  }
+  refresh();
+  refreshEditor();
+  focusEditor();
+}
+
+document.addEventListener("click", ({ target }) => {
+  const named = target instanceof Element && target.closest("g.node, g.edge, td button");
+  const key = named && classStarting(named, "part-", "block-");
+  if (named && key) chooseNamed(key === chosenKey ? "" : key, named.closest("svg"));
+});
+document.addEventListener("keydown", ({ key }) => key === "Escape" && chooseNamed(""));
+required("#reset").addEventListener("click", () => {
+  remember(new Map(), false);
+  show(new Map());
+  refreshEditor();
+});
+addEventListener("hashchange", followAddress);
+document.querySelectorAll("table").forEach(makeSortable);
+startSearch(page.named, chooseNamed);
+followAddress();

@@ -1,0 +1,101 @@
+// The reader's choices as the end of an address: #force=pump:0,valve:1&set=fan:0.25;0.75
+// Names are percent-encoded, so that none of their characters is taken for a separator.
+
+import { decimal, significant, total } from "../numbers.js";
+
+// How far from 1 the library lets probabilities add up.
+const TOLERANCE = 1e-9;
+
+/** A fault in what the reader gave, whose message is for the reader. */
+export class BadChoice extends Error {}
+
+/** @param {Choices} choices */
+export function addressOf(choices) {
+  /** @type {{force: string[], set: string[]}} */
+  const lists = { force: [], set: [] };
+  for (const [component, choice] of choices) {
+    const name = encodeURIComponent(component.name);
+    if (typeof choice === "number") lists.force.push(`${name}:${numberOf(component, choice)}`);
+    else lists.set.push(`${name}:${choice.join(";")}`);
+  }
+  const used = Object.entries(lists).filter(([, list]) => list.length);
+  return `#${used.map(([key, list]) => `${key}=${list.join(",")}`).join("&")}`;
+}
+
+/**
+ * Reads an address, or throws `BadChoice`: no part of a faulty one is used.
+ * @param {string} hash
+ * @param {Component[]} components
+ */
+export function choicesIn(hash, components) {
+  const byName = new Map(components.map((component) => [component.name, component]));
+  /** @type {Choices} */
+  const choices = new Map();
+  for (const field of hash.replace(/^#/, "").split("&").filter(Boolean)) {
+    const [, key, list] = /^(force|set)=(.*)$/.exec(field) || [];
+    if (!key) throw new BadChoice(`"${field}" starts with neither force= nor set=`);
+    for (const entry of list.split(",").filter(Boolean)) {
+      const [, name, value] = (/^(.*):(.*)$/.exec(entry) || []).map(unescaped);
+      if (name === undefined) throw new BadChoice(`"${entry}" is not written as name:state`);
+      const component = byName.get(name);
+      if (!component) throw new BadChoice(`there is no component "${name}" to set`);
+      if (choices.has(component)) throw new BadChoice(`"${name}" is set twice`);
+      if (key === "force") choices.set(component, stateIn(component, value));
+      else choices.set(component, checked(component, value.split(";").map(decimal)));
+    }
+  }
+  return choices;
+}
+
+/**
+ * Returns probabilities that are fit to use, or throws `BadChoice`.
+ * @param {Component} component
+ * @param {number[]} chances
+ */
+export function checked({ name, words }, chances) {
+  if (chances.length !== words.length || !chances.every((p) => p >= 0 && p <= 1)) {
+    throw new BadChoice(`"${name}" needs ${words.length} probabilities, each from 0 to 1`);
+  }
+  if (Math.abs(total(chances) - 1) > TOLERANCE) {
+    const sum = significant(total(chances), 12);
+    throw new BadChoice(`the probabilities of "${name}" add up to ${sum}, not 1`);
+  }
+  return chances;
+}
+
+/**
+ * A state's number, with a leading 0 where the plain number is another state's name.
+ * @param {Component} component
+ * @param {number} state
+ */
+function numberOf({ names }, state) {
+  let text = String(state);
+  while (names.includes(text) && names[state] !== text) text = `0${text}`;
+  return text;
+}
+
+/**
+ * @param {Component} component
+ * @param {string} text
+ */
+function stateIn({ name, names, words, isEvent }, text) {
+  const byNumber = /^\d+$/.test(text) && Number(text) < words.length ? Number(text) : -1;
+  const byName = names.indexOf(text);
+  if (byName >= 0 && String(byNumber) === text && byName !== byNumber) {
+    throw new BadChoice(`"${text}" is one state's name and another's number in "${name}"`);
+  }
+  if (byName >= 0) return byName;
+  if (byNumber >= 0) return byNumber;
+  if (isEvent && text === "occurs") return 0;
+  const known = [`0 to ${words.length - 1}`, ...names].join(", ");
+  throw new BadChoice(`"${name}" has no state "${text}"; it has ${known}`);
+}
+
+/** @param {string} text */
+function unescaped(text) {
+  try {
+    return decodeURIComponent(text);
+  } catch (error) {
+    throw new BadChoice(`"${text}" has a % that starts no character; write it as %25`);
+  }
+}

@@ -1,0 +1,55 @@
+// How much a component matters, by forcing it high and low.
+
+import { total } from "../numbers.js";
+
+// The share of its terms below which a difference has fewer digits left than the page shows.
+const CANCELLED = 1e-9;
+
+/**
+ * @param {Answer} answer
+ * @param {Conditionals} given
+ * @param {Component} component
+ * @returns {Importance}
+ */
+export function importanceOf(answer, given, component) {
+  const { start, threshold } = component;
+  const chances = answer.probabilities(component);
+  const low = side(chances, 0, Math.max(threshold, 1));
+  const high = side(chances, Math.min(threshold, chances.length - 1), chances.length);
+  // How much likelier each state or a later one is on the high side.
+  const gain = chances.map((_, state) => total(high.slice(state)) * total(low.slice(0, state)));
+  /** @type {(weights: number[], values: Float64Array) => number} */
+  const mean = (weights, values) => total(weights.map((w, state) => w * values[start + state]));
+
+  const birnbaum = mean(gain, given.steps);
+  const resolution = CANCELLED * mean(gain, given.scale);
+  const chanceLow = total(chances.slice(0, threshold));
+  // What keeping it high would save. Without dependence that needs no subtraction.
+  const saved = component.marginals
+    ? given.unavailability - mean(high, given.fails)
+    : chanceLow && birnbaum * chanceLow;
+  return {
+    birnbaum,
+    fussellVesely: saved / given.unavailability,
+    resolution,
+    fussellVeselyResolution: component.marginals
+      ? CANCELLED
+      : (resolution * chanceLow) / given.unavailability,
+    achievementWorth: mean(low, given.fails) / given.unavailability,
+    isCritical: given.availability > 0 && given.works[start] === 0,
+  };
+}
+
+/**
+ * The distribution within a run of states. One state is that state, even if it cannot occur.
+ * @param {number[]} chances
+ * @param {number} from
+ * @param {number} to
+ */
+function side(chances, from, to) {
+  const share = total(chances.slice(from, to));
+  return chances.map((chance, state) => {
+    if (state < from || state >= to) return 0;
+    return to - from === 1 ? 1 : chance / share;
+  });
+}

@@ -1,0 +1,53 @@
+// The unavailability beside its baseline, and the list of what the reader has set.
+
+import { button, element, required } from "../elements.js";
+import { formatted, significant } from "../numbers.js";
+
+const headline = document.getElementById("unavailability");
+// The library's figure, which the page shows until something is set.
+const stated = headline ? Number(headline.dataset.value) : NaN;
+
+/**
+ * @param {Answer | null} answer Null on a page that does not recompute.
+ * @param {(component: Component) => void} release
+ */
+export function showResult(answer, release) {
+  const choices = answer ? [...answer.choices] : [];
+  const given = answer && choices.length ? answer.conditionals : null;
+  const now = given ? given.unavailability : stated;
+  if (headline) {
+    headline.dataset.value = String(now);
+    headline.textContent = formatted(now);
+  }
+  const ratio = stated ? `${significant(now / stated, 4)} times the baseline` : "From a baseline";
+  showMessages(given ? `${ratio} of ${formatted(stated)}` : "", "", choices.length > 0);
+  required("#choices").replaceChildren(
+    ...choices.map(([component, choice]) => {
+      const { name, words } = component;
+      const what = typeof choice === "number" ? words[choice] : choice.map(formatted).join(", ");
+      const undo = button("\u00d7", () => release(component), { "aria-label": `Release ${name}` });
+      return element("li", {}, `${name}: ${what}`, undo);
+    }),
+  );
+}
+
+/**
+ * Shows why there is no result. Any number here would be taken for the one that was asked for.
+ * @param {string} reason
+ */
+export function showRefusal(reason) {
+  if (headline) {
+    delete headline.dataset.value;
+    headline.textContent = "\u2014";
+  }
+  required("#choices").replaceChildren();
+  showMessages("", `This link cannot be followed: ${reason}.`, true);
+}
+
+/** @type {(comparison: string, message: string, isChanged: boolean) => void} */
+function showMessages(comparison, message, isChanged) {
+  required("#comparison").textContent = comparison;
+  required("#message").textContent = message;
+  required("#reset").hidden = !isChanged;
+  document.body.classList.toggle("changed", isChanged);
+}
