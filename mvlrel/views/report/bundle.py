@@ -5,7 +5,7 @@ from pathlib import Path
 
 _MAIN = Path(__file__).parent / "script" / "main.js"
 _IMPORT = re.compile(r'^import \{[^}]*\} from "(.+)";\n', re.MULTILINE)
-_ONLY_FOR_READERS = re.compile(r"^ */\*\*.*?\*/\n|^export ", re.MULTILINE | re.DOTALL)
+_ONLY_FOR_READERS = re.compile(r"^ */\*\*(?:(?!\*/).)*\*/\n|^export ", re.MULTILINE | re.DOTALL)
 
 
 def script() -> str:
