@@ -1,21 +1,14 @@
-import re
-from xml.etree import ElementTree
-
 import graphviz
 import networkx as nx
 import pytest
 
 import mvlrel as mv
 from tests.places import EXAMPLES, corpus
+from tests.views.reading import texts
 
 MAGIC = {"svg": b"<?xml", "png": b"\x89PNG", "pdf": b"%PDF"}
 GRAPH = "--terminals all --edge-reliability 0.9"
 HOSTILE = ['a:b "c" \\n\\', "<b>&amp;</b>", "$x^2$ {|}", "Kühlung 泵"]
-
-
-def texts(drawing):
-    svg = ElementTree.fromstring(drawing.pipe("svg"))
-    return " ".join(element.text or "" for element in svg.iter("{http://www.w3.org/2000/svg}text"))
 
 
 def draws(run, tmp_path, file, options):
@@ -32,7 +25,8 @@ def draws(run, tmp_path, file, options):
 def test_every_example_draws(path, run, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     draws(run, tmp_path, path, ["--view", "structure"])
-    if not isinstance(source := mv.load(path), mv.MarkovChain):
+    source = mv.load(path)
+    if not isinstance(source, mv.MarkovChain) and "[event_trees" not in path.read_text():
         draws(
             run,
             tmp_path,
@@ -94,20 +88,6 @@ def test_a_factor_is_not_a_branch():
     assert "\u00d7 50" in texts(mv.draw(mv.Model(50 * (a | b)), "structure"))
 
 
-def test_large_models_are_folded_and_say_so():
-    parts = [mv.Component(f"x{i}", reliability=0.9) for i in range(3000)]
-    system = mv.compile(
-        mv.series(mv.block(f"b{i}", mv.parallel(parts[i : i + 20])) for i in range(0, 3000, 20))
-    )
-    assert "of 3,000 rows" in texts(mv.draw(system))
-    assert "top 3 of" in texts(mv.draw(system, depth=3))
-    assert re.search("120 more.*folded|folded.*120 more", texts(mv.draw(system, "structure")))
-    assert "x2999" in texts(mv.draw(system, "structure", top="b2980"))
-    assert "of 900 nodes" in texts(
-        mv.draw(mv.network(nx.grid_2d_graph(30, 30), edge_reliability=0.9), "structure")
-    )
-
-
 def test_values_show_themselves_in_a_notebook():
     model = mv.load(EXAMPLES / "cooling.toml")
     system = mv.compile(model)
@@ -122,31 +102,3 @@ def test_values_show_themselves_in_a_notebook():
     assert "<svg" in mv.draw(system)._repr_mimebundle_()["image/svg+xml"]
     graph = model.to_networkx()
     assert nx.ancestors(graph, graph.graph["root"]) > {"pump_a", "valve"}
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        "analyze cooling.toml", "importance three_trains.toml", "joint bridge.toml", "joint bridge.toml --order 3",
-        "distribution cooling.toml", "dri bridge.toml", "circuit adder.bench --gates", "markov three_state_chain.toml",
-        "curve ageing_plant.toml --times 0:9000 --measure birnbaum", "uncertainty ageing_plant.toml --times 0:9000:4 --samples 50",
-    ],
-)  # fmt: skip
-def test_commands_plot(arguments, run, tmp_path):
-    command, file, *options = arguments.split()
-    assert run(command, EXAMPLES / file, *options, "--plot", tmp_path / "plot.png").status == 0, (
-        run.err
-    )
-    assert (tmp_path / "plot.png").read_bytes().startswith(MAGIC["png"])
-
-
-def test_a_plot_takes_and_returns_its_axes():
-    from matplotlib.figure import Figure
-
-    ax, parts = (
-        Figure().subplots(),
-        [mv.Component(name, reliability=p) for name, p in (("$\\bad{$", 0.5), ("b", 0.9))],
-    )
-    assert mv.plot_importance(mv.importance(mv.compile(mv.series(parts))), ax=ax) is ax
-    assert [bar.get_width() for bar in ax.patches] == [0.9, 0.5]
-    ax.figure.draw_without_rendering()

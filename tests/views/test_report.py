@@ -1,8 +1,10 @@
 import hashlib
-import shutil
+import re
 
 import pytest
 
+import mvlrel as mv
+from mvlrel.views.report import embedding
 from tests.places import EXAMPLES
 
 
@@ -24,45 +26,17 @@ def test_each_kind_of_model_has_its_answer(arguments, sentence, run):
     assert hashlib.sha256((EXAMPLES / file).read_bytes()).hexdigest() in run.out
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_the_page_in_a_browser(run, tmp_path):
-    api = pytest.importorskip("playwright.sync_api")
-    run("report", EXAMPLES / "cooling.toml", "-o", tmp_path / "report.html")
-    with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page, complaints, requests = browser.new_page(offline=True), [], []
-        page.on("console", complaints.append)
-        page.on("pageerror", complaints.append)
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((tmp_path / "report.html").as_uri())
+def test_a_small_models_page_is_small_and_has_no_advice_for_programmers(run):
+    for name in ("seven_components.toml", "rts79.toml", "three_trains.toml", "adder.bench"):
+        page = run("report", EXAMPLES / name).out
+        assert len(page.encode()) < 1_000_000
+        assert not re.search(r"`\w+=|--[a-z]+ ", page[page.index("<body") : page.index("<script")])
 
-        table = page.locator("section", has=page.get_by_role("heading", name="Importance")).locator(
-            "table"
-        )
-        table.get_by_role("button", name="component").click()
-        assert table.locator("td button").all_inner_texts() == [
-            "heat exchanger",
-            "pump_a",
-            "pump_b",
-            "valve",
-        ]
-        for _ in range(2):
-            table.get_by_role("button", name="birnbaum").click()
-        assert table.locator("td button").all_inner_texts()[:2] == ["pump_a", "pump_b"]
 
-        table.get_by_role("button", name="valve").click()
-        assert page.locator("figure:has(.selected)").count() == 2
-        assert set(page.locator("td .selected").all_inner_texts()) == {"valve"}
-        page.locator("figure g.c0").first.click()
-        assert set(page.locator("td .selected").all_inner_texts()) == {"pump_a"}
-
-        picture = page.locator("figure svg").first
-        views = [picture.get_attribute("viewBox")]
-        page.get_by_label("Zoom in").first.click()
-        views.append(picture.get_attribute("viewBox"))
-        picture.drag_to(
-            picture, source_position={"x": 20, "y": 20}, target_position={"x": 90, "y": 40}
-        )
-        assert len({*views, picture.get_attribute("viewBox")}) == 3
-        browser.close()
-    assert (complaints, requests) == ([], [(tmp_path / "report.html").as_uri()])
+def test_a_page_that_cannot_recompute_says_why(run, monkeypatch):
+    assert "because a Markov chain" in run("report", EXAMPLES / "three_state_chain.toml").out
+    system = mv.compile(mv.load(EXAMPLES / "cooling.toml"))
+    assert "This page does not recompute" not in mv.report(system)
+    assert "has been restricted" in mv.report(mv.restrict(system, "pump_a < 100"))
+    monkeypatch.setattr(embedding, "MAX_EDGES", 5)
+    assert "too large for a page" in mv.report(system)

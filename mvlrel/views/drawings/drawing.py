@@ -1,6 +1,7 @@
 """A graphviz object that renders without the `dot` program."""
 
 import os
+import re
 import textwrap
 import threading
 import warnings
@@ -36,9 +37,15 @@ def text(*lines: object) -> str:
     )
 
 
+class _Wrapper(textwrap.TextWrapper):
+    """Breaks a name after an underscore or a dot, before it would break one between letters."""
+
+    wordsep_simple_re = re.compile(r"( +|(?<=[_.])(?=[^\W\d]))")
+
+
 def wrapped(name: str, width: int = 18, most: int = 4) -> list[str]:
     """Return a name as at most this many lines, cut short with an ellipsis."""
-    lines = textwrap.wrap(cell(name), width, break_on_hyphens=False) or [""]
+    lines = _Wrapper(width, break_on_hyphens=False).wrap(cell(name)) or [""]
     return (
         lines
         if len(lines) <= most

@@ -122,3 +122,12 @@ def counted(count: int, noun: str) -> str:
     ('1 gate', '1,200 gates')
     """
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def brief(value: float) -> str:
+    """Return three digits, or more where those would make a probability look certain.
+
+    >>> brief(0.012345), brief(0.99996)
+    ('0.0123', '0.99996')
+    """
+    return number(value) if 0.9995 <= value < 1 - 1e-15 else f"{value:.3g}"

@@ -34,7 +34,7 @@ def widths(diagram: Mdd, levels: Sequence[int], shading: Shading, title: str) ->
             look = {"fillcolor": PAPER, **look, "style": "filled"}
             folds.append(Fold(span(names), names, partial(widths, diagram, run, shading, title)))
         label = [span([wrapped(name, 22, 1)[0] for name in names])]
-        canvas.label(-text_size(label, 10)[0] / 2 - 8, y, label, **tag)
+        canvas.label(-text_size(label, 10)[0] / 2 - 8, y, label, 10, **tag)
         length = max(LONGEST * count / len(run) / longest, 4)
         canvas.node(length / 2, y, (length, PITCH - 4), **look)
         figure = [f"{count:,}"]

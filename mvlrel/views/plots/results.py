@@ -4,15 +4,19 @@ import io
 from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from mvlrel.errors import ModelError
-from mvlrel.exact import Number
+from mvlrel.exact import Floats, Number
 from mvlrel.table import Table
 from mvlrel.table.display import cell
 from mvlrel.table.files import write_whole
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 BLUE, ORANGE = "#0072b2", "#d55e00"
@@ -20,13 +24,13 @@ CYCLE = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#
 MOST = 25
 
 
-def _plain(text: Any, most: int = 40) -> str:
+def _plain(text: object, most: int = 40) -> str:
     """Dollar signs would start a formula."""
     shown = cell(text)
     return (shown if len(shown) <= most else shown[: most - 1] + "\u2026").replace("$", r"\$")
 
 
-def _axes(ax: Any, table: Table, shown: int = 0, total: int = 0) -> Any:
+def _axes(ax: "Axes | None", table: Table, shown: int = 0, total: int = 0) -> "Axes":
     if ax is None:
         from matplotlib import pyplot
 
@@ -48,14 +52,21 @@ def _numeric(table: Table, measure: str | None) -> str:
 
 
 def _bars(
-    ax: Any, labels: Iterable[Any], values: Any, offset: float = 0, height: float = 0.7, **look: Any
+    ax: "Axes",
+    labels: Iterable[object],
+    values: Floats,
+    offset: float = 0,
+    height: float = 0.7,
+    color: str = BLUE,
+    label: str = "",
 ) -> None:
     reach = abs(values[np.isfinite(values)]).max(initial=0) or 1
     bars = ax.barh(
         np.arange(len(values)) + offset,
         np.nan_to_num(values, posinf=1.1 * reach, neginf=-1.1 * reach),
         height,
-        **look,
+        color=color,
+        label=label,
     )
     ax.bar_label(
         bars,
@@ -63,15 +74,40 @@ def _bars(
         padding=3,
         fontsize="x-small",
     )
-    ax.set_yticks(range(len(values)), [_plain(label) for label in labels], fontsize="small")
+    ax.set_yticks(range(len(values)), [_plain(name) for name in labels], fontsize="small")
     ax.set_ylim(len(values) - 0.4, -0.6)
     ax.margins(x=0.14)
 
 
 def plot_importance(
-    table: Table, measure: str | None = None, *, ax: Any = None, top: int = MOST
-) -> Any:
-    """Ranked bars of one column, by default the first measure."""
+    table: Table, measure: str | None = None, *, ax: "Axes | None" = None, top: int = MOST
+) -> "Axes":
+    """Plot one measure as ranked bars.
+
+    Parameters
+    ----------
+    table
+        What `importance`, or another measure with a row for each component, returned.
+    measure
+        The column to plot. By default it is the first measure.
+    ax
+        The matplotlib axes to draw on. By default a new figure is made.
+    top
+        The most components or groups to show. The title says if there were more.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> from matplotlib.figure import Figure
+    >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+    >>> ax = plot_importance(mv.importance(mv.compile(a & b)), ax=Figure().subplots())
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['b', 'a']
+    """
     measure = _numeric(table, measure)
     best = table.take(np.argsort(-abs(table[measure]), kind="stable")[:top]).sort(measure)
     ax = _axes(ax, table, len(best), len(table))
@@ -80,8 +116,35 @@ def plot_importance(
     return ax
 
 
-def plot_joint(table: Table, measure: str | None = None, *, ax: Any = None, top: int = MOST) -> Any:
-    """A heat map of pairs that diverges at 0. Larger groups get ranked bars."""
+def plot_joint(
+    table: Table, measure: str | None = None, *, ax: "Axes | None" = None, top: int = MOST
+) -> "Axes":
+    """Plot pairs as a heat map that diverges at 0, or larger groups as ranked bars.
+
+    Parameters
+    ----------
+    table
+        What `joint_importance` returned.
+    measure
+        The column to plot. By default it is the first measure.
+    ax
+        The matplotlib axes to draw on. By default a new figure is made.
+    top
+        The most components or groups to show. The title says if there were more.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> from matplotlib.figure import Figure
+    >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+    >>> ax = plot_joint(mv.joint_importance(mv.compile(a | b)), ax=Figure().subplots())
+    >>> float(ax.images[0].get_array()[0, 1])
+    -1.0
+    """
     measure, pairs = _numeric(table, measure), table["components"]
     if pairs.shape[1] != 2:
         return plot_importance(table, measure, ax=ax, top=top)
@@ -118,16 +181,40 @@ def plot_joint(table: Table, measure: str | None = None, *, ax: Any = None, top:
     return ax
 
 
-def plot_distribution(table: Table, demand: Number | None = None, *, ax: Any = None) -> Any:
-    """The probability of each level of performance, with those below the demand marked."""
+def plot_distribution(
+    table: Table, demand: Number | None = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot the probability of each level of performance.
+
+    Parameters
+    ----------
+    table
+        What `distribution` returned.
+    demand
+        A level to mark. Those below it are drawn as failures.
+    ax
+        The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> from matplotlib.figure import Figure
+    >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+    >>> plot_distribution(mv.distribution(mv.compile(a + b)), 2, ax=Figure().subplots()).get_xticks()
+    array([0., 1., 2.])
+    """
     levels, chances = table["performance"].astype(float), table["probability"]
     ax = _axes(ax, table)
     short = levels < (-np.inf if demand is None else float(demand))
-    for own, color, label in ((short, ORANGE, "fails"), (~short, BLUE, "works")):
+    for is_side, color, label in ((short, ORANGE, "fails"), (~short, BLUE, "works")):
         ax.vlines(
-            levels[own],
+            levels[is_side],
             0,
-            chances[own],
+            chances[is_side],
             color,
             linewidth=np.clip(150 / len(levels), 1, 10),
             label=label,
@@ -144,15 +231,37 @@ def plot_distribution(table: Table, demand: Number | None = None, *, ax: Any = N
         # A legend cannot tell where lines like these are, so it gets room above them.
         ax.set_ylim(0, 1.15 * chances.max())
         for handle in ax.legend(frameon=False, ncols=3, loc="upper center").legend_handles[:2]:
-            handle.set_linewidth(6)
+            cast("Line2D", handle).set_linewidth(6)
     if len(levels) <= 12:
         ax.set_xticks(levels)
     ax.set(xlabel="performance", ylabel="probability", ylim=(0, None))
     return ax
 
 
-def plot_dri(table: Table, *, ax: Any = None, top: int = MOST) -> Any:
-    """Each group's CDRI for failure and for repair."""
+def plot_dri(table: Table, *, ax: "Axes | None" = None, top: int = MOST) -> "Axes":
+    """Plot the component dynamic reliability indices, for failure and for repair.
+
+    Parameters
+    ----------
+    table
+        What `dri` returned.
+    ax
+        The matplotlib axes to draw on. By default a new figure is made.
+    top
+        The most components or groups to show. The title says if there were more.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> from matplotlib.figure import Figure
+    >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+    >>> plot_dri(mv.dri(mv.compile(a & b)), ax=Figure().subplots()).get_xlabel()
+    'CDRI'
+    """
     best = table.sort("cdri_failure").take(slice(top))
     ax = _axes(ax, table, len(best), len(table))
     for name, color, offset in (("failure", ORANGE, -0.2), ("repair", BLUE, 0.2)):
@@ -170,57 +279,67 @@ def plot_dri(table: Table, *, ax: Any = None, top: int = MOST) -> Any:
     return ax
 
 
-def plot_curve(table: Table, columns: Iterable[str] | None = None, *, ax: Any = None) -> Any:
-    """The lines of `curve`, or the mean and percentile band of `uncertainty` over time."""
+def plot_curve(
+    table: Table, columns: Iterable[str] | None = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot lines over time or over a parameter, with a band of percentiles if there is one.
+
+    Parameters
+    ----------
+    table
+        What `curve`, or `uncertainty` with times, returned.
+    columns
+        The columns to plot. By default they are the largest importance measures, or else the
+        availability.
+    ax
+        The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> from matplotlib.figure import Figure
+    >>> table = mv.curve(mv.compile(mv.Component("pump", mttf=1000)), [0, 500, 1000])
+    >>> plot_curve(table, ax=Figure().subplots()).get_ylabel()
+    'availability'
+    """
     if len(table.columns) < 2:
         raise ModelError("this table has no curve to plot")
     (over, points), *others = table.columns.items()
     ax = _axes(ax, table)
     if "availability_mean" in table.columns and columns is None:
-        band = [name for name in table.columns if name.startswith("availability_p")]
-        if band:
-            ax.fill_between(
-                points,
-                table[band[0]],
-                table[band[-1]],
-                color=BLUE,
-                alpha=0.2,
-                linewidth=0,
-                label=f"percentiles {band[0][14:]} to {band[-1][14:]}",
-            )
-        ax.plot(points, table["availability_mean"], color=BLUE, label="mean")
-        names = ["availability", "band"]
+        _band(ax, points, table)
+        ax.set_ylabel("availability")
     else:
-        measured = sorted(
-            (name for name, _ in others if ":" in name),
-            key=lambda name: -np.nan_to_num(abs(table[name])).max(),
-        )
+        measured = [name for name, _ in others if ":" in name]
+        measured.sort(key=lambda name: -np.nan_to_num(abs(table[name])).max())
         names = list(columns or measured[: len(CYCLE)] or ["availability"])
         _axes(ax, table, len(names), 0 if columns else len(measured))
         for index, name in enumerate(names):
-            ax.plot(
-                points,
-                table[name],
-                color=CYCLE[index % len(CYCLE)],
-                linestyle=("-", "--", "-.")[index % 3],
-                label=_plain(name),
-            )
-    ax.set(
-        xlabel=_plain(over),
-        ylabel=_plain(names[0])
-        if len(names) == 1 or names[1] == "band"
-        else "importance"
-        if columns is None
-        else "",
-    )
+            color, dashes = CYCLE[index % len(CYCLE)], ("-", "--", "-.")[index % 3]
+            ax.plot(points, table[name], color=color, linestyle=dashes, label=_plain(name))
+        ax.set_ylabel(_plain(names[0]) if len(names) == 1 else "" if columns else "importance")
+    ax.set_xlabel(_plain(over))
     ax.ticklabel_format(useOffset=False)
-    if len(names) > 1:
+    if len(ax.lines) + len(ax.collections) > 1:
         ax.legend(frameon=False, fontsize="small")
     return ax
 
 
-def plot_file(plot: Callable[..., Any], path: str | PathLike[str]) -> None:
-    """Runs a plot on a figure of its own, which needs no display, and saves it."""
+def _band(ax: "Axes", points: Floats, table: Table) -> None:
+    prefix = "availability_p"
+    if band := [name for name in table.columns if name.startswith(prefix)]:
+        label = f"percentiles {band[0].removeprefix(prefix)} to {band[-1].removeprefix(prefix)}"
+        low, high = table[band[0]], table[band[-1]]
+        ax.fill_between(points, low, high, color=BLUE, alpha=0.2, linewidth=0, label=label)
+    ax.plot(points, table["availability_mean"], color=BLUE, label="mean")
+
+
+def plot_file(plot: Callable[..., object], path: str | PathLike[str]) -> None:
+    """Run a plot on a new figure, which needs no display, and save that."""
     from matplotlib.figure import Figure
 
     if (kind := Path(path).suffix.lower()[1:]) not in ("svg", "png", "pdf"):

@@ -40,6 +40,6 @@ def as_script_data(data: Json) -> str:
     """Return JSON in which no name can end the script element that holds it.
 
     >>> print(as_script_data(["</script>"]))
-    ["\\\\u003c/script>"]
+    ["\\u003c/script>"]
     """
     return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

@@ -70,7 +70,7 @@ def listing_of(table: Table, names: Container[str]) -> Listing:
 
     def entry(column: str, value: object, words: str) -> Entry:
         members = (value if isinstance(value, list) else [value]) if column in _NAMING else []
-        parts = [(cell(name), token("part", name)) for name in members if name in names]
+        parts = [(cell(name), token("part", str(name))) for name in members if name in names]
         if type(value) is int:
             is_long = len(words) >= 60
             short = f"{words[0]}.{words[1:6]}e+{len(words) - 1}" if is_long else words

@@ -10,7 +10,7 @@ from mvlrel.model.events.event_tree import EventTree
 from mvlrel.views.drawings.canvas import Canvas, text_size
 from mvlrel.views.drawings.drawing import MUTED, PAPER, wrapped
 from mvlrel.views.drawings.picture import Fold, Picture
-from mvlrel.views.drawings.style import Shading, classes, counted, token
+from mvlrel.views.drawings.style import Shading, brief, classes, counted, token
 
 # Rows that can be read in one drawing, and that are drawn when a depth is given.
 READABLE, MOST = 48, 600
@@ -162,7 +162,7 @@ class _Artist:
         self._results(ends, [heights[end] for end in ends], self._branches(heights))
         if self.frequency is not None:
             above = heights[self.root] - 8
-            self.canvas.label(self.start / 2, above, [f"{self.frequency:.3g}"], 9, fontcolor=MUTED)
+            self.canvas.label(self.start / 2, above, [brief(self.frequency)], 9, fontcolor=MUTED)
         return self.canvas
 
     def _headings(self, bottom: float) -> None:
@@ -227,10 +227,10 @@ class _Artist:
         }
         if self.chances is not None:
             chance, name = self.chances[end.paths[0]], path_name(self.tree, end.paths[0])
-            row["probability"] = f"{chance:.3g}", classes(token("shows-path", name))
+            row["probability"] = brief(chance), classes(token("shows-path", name))
             if self.frequency is not None:
                 row["frequency"] = (
-                    f"{chance * self.frequency:.3g}",
+                    brief(chance * self.frequency),
                     classes(token("shows-rate", name)),
                 )
         return row

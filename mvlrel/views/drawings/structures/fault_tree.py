@@ -19,7 +19,7 @@ from mvlrel.views.drawings.structures.arrangement import (
     run_title,
 )
 from mvlrel.views.drawings.structures.outline import Branch, Outline, Part, junction
-from mvlrel.views.drawings.style import Shading, classes, counted, token
+from mvlrel.views.drawings.style import Shading, brief, classes, counted, token
 
 # Inputs side by side that can be read, and that are drawn when a depth is given.
 READABLE, MOST = 18, 600
@@ -91,7 +91,7 @@ class _Tree:
     def _event_chance(self, leaf: Part) -> list[str]:
         [name] = leaf.contents()
         is_known = leaf.node is leaf.component and name in self.chances.events
-        return [f"{self.chances.events[name]:.3g}"] if is_known else []
+        return [brief(self.chances.events[name])] if is_known else []
 
     def _gate(self, part: Part) -> Tile:
         tile, x, y = self._named(part, classes(_tag(part)))
@@ -117,7 +117,7 @@ class _Tree:
     ) -> tuple[Tile, float, float]:
         lines = _lines(part)
         if part.block and part.block.name in self.chances.gates:
-            lines.append(f"{self.chances.gates[part.block.name]:.3g}")
+            lines.append(brief(self.chances.gates[part.block.name]))
             look = look | classes(look["class"], token("shows-block", part.block.name))
         width = max(text_size([footing], 9)[0], 0 if footing else _sign_width(part))
         tile, x, y = _stalk(lines, look, 14 * bool(footing), width)

@@ -1,7 +1,7 @@
 """The netlist: its gates where they can be read, and otherwise groups of them."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from mvlrel.errors import unknown
@@ -32,7 +32,7 @@ def netlist(
     return _picture(logic, gates, outputs, shading, logic.name, READABLE if depth is None else MOST)
 
 
-def _around(logic: LogicNetwork, focus: str, depth: int | None) -> Collection[str]:
+def _around(logic: LogicNetwork, focus: str, depth: int | None) -> set[str]:
     if focus in logic.signals:
         behind = depth or (None if focus in logic.outputs else NEARBY)
         drivers = cone(logic.fanin, [focus], behind and behind - 1)

@@ -143,17 +143,20 @@ class Outline:
                 continue
             parts = self.below(part)
             width = grid_columns(len(part.run)) if part.is_grid else len(parts)
+            # A gate that is one grid unfolds with it, or not at all.
+            grid = parts[0] if len(parts) == 1 and parts[0].is_grid else None
+            needed = grid_columns(len(grid.run)) if grid else width
             if not ahead:
                 branch.is_repeat = bool(part.block) and part.node in seen and not repeats
                 is_too_deep = level >= levels and not part.run
                 is_aside = focus is not None and depth is None and focus not in part.contents()
-                if branch.is_repeat or is_too_deep or is_aside or width - 1 > room:
+                if branch.is_repeat or is_too_deep or is_aside or needed - 1 > room:
                     continue
             seen.add(part.node)
             room -= width - 1
             branch.is_unfolded, branch.branches = True, [Branch(one) for one in parts]
             for one in branch.branches:
-                rest = ahead[1:] if ahead[1:2] == [one.part] else []
+                rest = [grid] if grid else ahead[1:] if ahead[1:2] == [one.part] else []
                 urgency = math.inf if rest else len(one.part.contents()) * _FADING**level
                 heapq.heappush(queue, (-urgency, next(turn), one, level + (not part.run), rest))
         return top

@@ -78,7 +78,8 @@ def schematic(
     elsewhere = {ids[key] for key in symbols.labels if key in logic.gates}
     for node, name in names.items():
         look = {"style": "dashed", "color": MUTED} if node in elsewhere else {"shape": "plaintext"}
-        canvas.node(*at[node], _size(name), wrapped(name, 24, 1), **look | shading.tag(name))
+        x, y = at[node]
+        canvas.node(x, y, _size(name), wrapped(name, 24, 1), **look | shading.tag(name))
     notes = []
     if len(gates) < len(logic.gates):
         notes.append(f"These are {len(gates):,} of the {len(logic.gates):,} gates.")

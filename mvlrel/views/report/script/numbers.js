@@ -22,6 +22,14 @@ export function formatted(value) {
   return String(Number(value.toFixed(Math.min(16, 3 - Math.floor(Math.log10(gap))))));
 }
 
+/**
+ * Three digits, or more where those would make a probability look certain.
+ * @param {number} value
+ */
+export function brief(value) {
+  return value >= 0.9995 && value < 1 ? formatted(value) : significant(value, 3);
+}
+
 /** @param {number[]} values */
 export function total(values) {
   return values.reduce((sum, value) => sum + value, 0);

@@ -4,7 +4,7 @@
 import { total } from "../numbers.js";
 
 // The space between neighbours, and the length of a wire.
-const [GAP, LEAD] = [12, 14];
+export const [GAP, LEAD] = [12, 14];
 
 /** @type {Record<string, (pieces: Piece[]) => Piece>} */
 export const JOINS = { series: inSeries, parallel: inParallel, frame: inFrame, tree: underGate };

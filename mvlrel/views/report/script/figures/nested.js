@@ -1,7 +1,7 @@
 // A tree or a block diagram, whose parts fold and unfold where they stand.
 
 import { makePressable, shapesIn } from "../elements.js";
-import { JOINS, tilePiece } from "./arrangement.js";
+import { GAP, JOINS, tilePiece } from "./arrangement.js";
 
 const MARGIN = 16;
 
@@ -105,18 +105,18 @@ export function nestedFigure(viewport, { parts, whole, start }, onRedraw) {
 }
 
 /**
- * Adds the button that folds or unfolds a piece: beside a gate's symbol, or else at its corner.
+ * Adds the button that folds or unfolds a piece: where a gate's inputs meet, or else at a corner.
  * @type {(piece: Piece, shape: Shape, branch: Branch, index: number) => Piece}
  */
 function withToggle(piece, shape, branch, index) {
   const gate = "join" in shape && shape.join === "tree" ? shape.items[0] : null;
-  const corner = gate && "svg" in gate ? piece.stem - gate.width / 2 : 0;
+  const [left, top] = gate && "svg" in gate ? [piece.stem, gate.height + GAP] : [0, 0];
   const sign = branch.isUnfolded ? "M-3 0h6" : "M-3 0h6M0 -3v6";
   return {
     ...piece,
     draw: (x, y) =>
       `<g>${piece.draw(x, y)}<g class="toggle" data-toggle="${index}"` +
-      ` transform="translate(${x + corner} ${y})"><rect x="-6" y="-6" width="12" height="12"` +
-      ` rx="2"/><path d="${sign}"/></g></g>`,
+      ` transform="translate(${x + left} ${y + top})"><rect x="-6" y="-6" width="12"` +
+      ` height="12" rx="2"/><path d="${sign}"/></g></g>`,
   };
 }

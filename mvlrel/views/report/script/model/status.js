@@ -1,6 +1,6 @@
 // What has failed and what is critical, under one set of choices.
 
-import { significant } from "../numbers.js";
+import { brief } from "../numbers.js";
 import { importanceOf } from "./importance.js";
 
 /**
@@ -33,11 +33,11 @@ export function statusOf(model, answer) {
     const hasFailed = !model.areSignals && chances.length > 1 && !chances.slice(1).some(Boolean);
     const mark = isHeld ? held(choice) : hasFailed ? FAILED : markOf(component, choice, measures);
     if (mark) marks.set(component.key, mark);
-    readouts.set(component.key, significant(chances[0], 3));
+    readouts.set(component.key, brief(chances[0]));
   }
   for (const [key, terms] of Object.entries(model.readouts)) {
     const [chance, isCertain] = [answer.sum(terms), terms.length && answer.isCertain(terms[0])];
-    readouts.set(key, significant(chance, 3));
+    readouts.set(key, brief(chance));
     if (key.startsWith("block-") && isCertain) marks.set(key, FAILED);
     if (key.startsWith("part-") && (isCertain || !chance)) marks.set(key, held(Number(isCertain)));
   }

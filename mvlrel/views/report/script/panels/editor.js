@@ -43,12 +43,12 @@ export function controlsFor(component, answer, choose) {
   const alert = element("p", { role: "alert" });
   const fields = component.words.map((word) =>
     element("input", { type: "text", inputmode: "decimal", "aria-label": `Probability: ${word}` }));
-  const free = radio("by its probabilities", typeof choice !== "number", () => choose(null));
+  const free = radio("not set", typeof choice !== "number", () => choose(null));
   const form = element("fieldset", { "aria-label": `State of ${component.name}` }, free);
   form.append(element("span", { class: "note" }, "probability"));
   const chances = Array.isArray(choice) ? choice : answer.probabilities(component);
   component.words.forEach((word, state) => {
-    fields[state].value = significant(chances[state], 15);
+    fields[state].value = significant(chances[state], 11);
     fields[state].addEventListener("input", edit);
     form.append(radio(word, choice === state, () => choose(state)), fields[state]);
   });
