@@ -67,6 +67,11 @@ class Source:
         """For the commands that take a netlist as it is."""
         return self.system
 
+    @property
+    def lacks_time(self) -> bool:
+        """Whether it is a model with components, and no time has been given for it."""
+        return isinstance(self.value, System) and self.value.model.time is None
+
     def overview(self) -> Table:
         """Return what `mvlrel analyze` prints."""
         return mv.analyze(self.with_outcomes)

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from mvlrel.errors import unknown
+from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import Floats
 from mvlrel.kernel import _native
-from mvlrel.model.component import Component, name_of, threshold_of
+from mvlrel.model.component import Component, law_of, name_of, threshold_of
+from mvlrel.model.laws.law import Law
 
 
 class Layout:
@@ -62,6 +63,13 @@ class Layout:
         """Return the index of a component, which is given as itself or by name."""
         name = name_of(component)
         if name not in self._indices:
+            for module in self.components:
+                if isinstance(law := law_of(module), Law) and law.includes(name):
+                    raise ModelError(
+                        f'"{name}" is within the dynamic module "{module.name}", where its effect '
+                        "depends on when it occurs; name the module, or change one of its numbers "
+                        "with `parameters=`"
+                    )
             raise unknown("component", name, self._indices)
         return self._indices[name]
 

@@ -9,6 +9,7 @@ import sys
 from tests.benchmarks import (
     budgets,
     decisions,
+    dynamic,
     event_trees,
     logic,
     multistate,
@@ -19,13 +20,20 @@ from tests.benchmarks import (
 )
 from tests.benchmarks.harness import CORES, Missing
 
-PEERS = {"relibmss": "relibmss==0.21.*", "graphillion": "graphillion==2.1", "oxidd": "oxidd"}
+PEERS = {
+    "relibmss": "relibmss==0.21.*",
+    "graphillion": "graphillion==2.1",
+    "oxidd": "oxidd",
+    "stormpy": "stormpy==2.0.*",
+}
 PARTS = {
     "multistate": multistate.run,
     "trees": trees.run,
     "hardest": trees.run_hardest,
     "reports": trees.run_reports,
     "event_trees": event_trees.run,
+    "dynamic": dynamic.run,
+    "dynamic_values": dynamic.run_values,
     "netlists": logic.run,
     "unseen": unseen.run,
     "queens": logic.run_queens,

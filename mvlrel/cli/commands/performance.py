@@ -25,6 +25,12 @@ def analyze(request: Request) -> Table:
         return mv.diagram_bounds(source.system)
     if request.gates:
         request.refuse(("plot",), "shows the components' importance, which --gates leaves out")
+    if (
+        request.mttf
+        and not (request.gates or request.average or request.plot)
+        and source.lacks_time
+    ):
+        return Table(summary={"mttf": mv.mean_time_to_failure(source.with_laws)})
     with request.executor() as executor, mv.limits(executor=executor):
         table = mv.gate_probabilities(source.system) if request.gates else source.overview()
         if request.average:

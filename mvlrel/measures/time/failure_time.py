@@ -14,7 +14,7 @@ from mvlrel.measures.time.cases import laws_in
 from mvlrel.measures.time.quadrature import mean_life
 from mvlrel.model.chain import MarkovChain, chain_scenario
 from mvlrel.model.dependence import parents_in
-from mvlrel.model.model import scenario_of
+from mvlrel.model.model import is_dynamic, scenario_of
 from mvlrel.system.study import Study
 from mvlrel.system.system import System, study_of
 
@@ -53,6 +53,12 @@ def _mean_time(source: object, demand: Number | None) -> float:
     analysis.outcome.constant_demand("the mean time to failure")
     _require_one_failure(study)
     require_monotone(analysis, "the mean time to failure")
+    if is_dynamic(study.model) and analysis.outcome.level == 1:
+        from mvlrel.problem.dynamic.module_law import whole_module
+
+        # Its chain gives the mean in one pass, however large or stiff it is.
+        if law := whole_module(study.problem):
+            return law.mean_life(scenario_of(study.model))
 
     def reliability(times: Floats) -> Floats:
         runs = (times[run] for run in batches(len(times), study.problem.variable_layout.total))

@@ -48,6 +48,10 @@ class Law:
     # Where a reader found it, for errors that show only once it is evaluated.
     place: list[Any] = field(default_factory=list, compare=False)
 
+    def includes(self, name: str) -> bool:
+        """Return whether it is the law of a module that has an event or a gate of this name."""
+        return False
+
     def ages(self, scenario: Scenario) -> bool:
         """Return whether its probabilities change with time."""
         timed = self.fields.keys() & {"lifetime", "transitions", *_FAILURE}
