@@ -51,12 +51,23 @@ nav:
   - Guides:
       - Capacity and demand: guides/capacity.md
       - Importance: guides/importance.md
+      - Where should the next money go?: guides/decisions.md
+      - Fault trees: guides/fault-trees.md
+      - Dynamic fault trees: guides/dynamic-fault-trees.md
       - Human reliability: guides/human-reliability.md
+      - Event trees: guides/event-trees.md
       - Networks: guides/networks.md
       - Circuits: guides/circuits.md
+      - Time and repair: guides/time-and-repair.md
       - Markov chains: guides/markov-chains.md
+      - Phased missions: guides/phased-missions.md
       - Spreadsheets: guides/spreadsheets.md
       - Units: guides/units.md
+      - Observed cases: guides/observed-cases.md
+      - Engines: guides/engines.md
+      - Estimates and bounds: guides/estimates.md
+      - Pictures: guides/pictures.md
+      - The report: guides/report.md
       - Python: python.md
   - Reference:
       - Python names: reference/api.md

@@ -202,7 +202,9 @@ class Model(Displayed):
 
     def __repr__(self) -> str:
         name = f' "{self.name}"' if self.name else ""
-        return f"<Model{name} of {len(self.components):,} components: {as_written(self)!r}>"
+        has_top = self._origin.outcomes is None or self._origin.outcomes.has_top
+        logic = f": {as_written(self)!r}" if has_top else ", with named outcomes"
+        return f"<Model{name} of {len(self.components):,} components{logic}>"
 
 
 def origin_of(model: Model) -> Origin:

@@ -31,6 +31,7 @@ _LOOSE_KEYS = (
     "name", "demand", "time", "time_unit", "performance_unit", "structure", "top", "therp", "components",
     "triggers", "sequence_enforcers", "mutual_exclusions",
 )  # fmt: skip
+_PHASE_KEYS = ("name", "structure", "top", "demand")
 _STRAY = 'here "{}" belongs to the [section] above it; for the whole model, move it above the first section'
 
 
@@ -52,7 +53,9 @@ def read(path: Path, options: Options) -> "Model | Circuit | MarkovChain":
 
         file.allow(("format", "name", "circuit"))
         return circuit_section.read(file.section("circuit"), file.get("name", str, ""))
-    strays = {line: key for key in _LOOSE_KEYS if (line := file.misplaced(key))}
+    # A phase has a name and a structure of its own.
+    loose = [key for key in _LOOSE_KEYS if not ("phases" in file and key in _PHASE_KEYS)]
+    strays = {line: key for key in loose if (line := file.misplaced(key))}
     try:
         model = _model(file, options)
     except ModelError as error:
