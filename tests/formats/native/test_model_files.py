@@ -80,6 +80,7 @@ def test_encodings_line_ends_and_upper_case(encoding, write):
 @pytest.mark.parametrize("ending", ["toml", "json"])
 def test_every_example_survives_saving(path, ending, tmp_path, run):
     time = ["--time", 100] * ("ageing" in path.name)
+    time += ["--outcome", "damage"] * ("feedwater" in path.name)
     saved = tmp_path / f"saved.{ending}"
     assert run("convert", path, "-o", saved).status == 0
     before, after = (run.json("analyze", one, *time) for one in (path, saved))
