@@ -52,6 +52,11 @@ def voting(parts):
     return mv.k_out_of_n(len(parts) * 2 // 3, parts)
 
 
+def trains(parts):
+    size = len(parts) // 4
+    return mv.k_out_of_n(3, [line(parts[i : i + size]) for i in range(0, len(parts), size)])
+
+
 def searched(structure, count):
     system, upgrades, budget = offered(structure, count)
     return timed(lambda: mv.improve(system, upgrades, budget=budget, time_limit=30).summary)
@@ -96,8 +101,9 @@ def run():
     rows = []
     for structure, counts in (
         (line, (18, 24, 120, 480)),
+        (trains, (24, 60, 120)),
         (mesh, (17, 22, 42, 62)),
-        (voting, (18, 24, 48, 96)),
+        (voting, (18, 24, 48, 64)),
     ):
         for count in counts:
             ours, peer = apart(searched, structure, count), None

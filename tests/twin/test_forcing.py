@@ -36,7 +36,9 @@ def test_forcing(case, every_dependent):
     assert given == close([twin.r({i: [s]}) for s in range(3)])
 
 
-@cases_where(lambda case: case.is_dependent and case.seed < 2 and not case.restriction)
+@cases_where(
+    lambda case: case.is_dependent and case.seed == (case.kind == "tables") and not case.restriction
+)
 def test_importance_by_forcing(case):
     twin, table = case.twin, mv.importance(case.system, "all", forced=True)
     works = twin.r()

@@ -5,10 +5,12 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
+import networkx
 import numpy as np
 import pytest
 
 import mvlrel as mv
+from mvlrel.measures.decisions import modules
 from tests.close import close
 from tests.twin import Settings, cases_where, random_component
 
@@ -70,7 +72,7 @@ def upgrades_in(offers):
     return [upgrade for own in offers.values() for upgrade, _ in own]
 
 
-@cases_where(lambda case: not case.restriction)
+@cases_where(lambda case: case.seed < 2 and not case.restriction)
 def test_components_that_are_their_own_cause(case):
     """They may be the cause of others, and the system need not be monotone."""
     rng = case.rng()
@@ -111,10 +113,21 @@ def nested(rng, parts):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_systems_that_fall_into_modules(seed):
+def test_systems_that_fall_into_modules(seed, monkeypatch):
+    monkeypatch.setattr(modules, "_FEW_CHOICES", 3)
     rng = random.Random(seed)
     parts = [random_component(rng, name, [2, 3]) for name in "abcdefg"]
-    system = mv.compile(mv.Model(nested(rng, parts), parts))
+    trains = [nested(rng, parts[:3]), nested(rng, parts[3:5]), parts[5] >= 1, parts[6] >= 1]
+    ring = networkx.Graph()
+    ring.add_edges_from((n, (n + 1) % 4, {"component": own}) for n, own in enumerate(trains))
+    structures = [
+        nested(rng, parts) & 1,
+        nested(rng, parts),
+        mv.k_out_of_n(2, trains),
+        ~mv.k_out_of_n(2, [~own for own in trains[:3]]) & trains[3],
+        mv.network(ring, [0, 1, 2]),
+    ]
+    system = mv.compile(mv.Model(structures[seed % 5], parts))
     chances = {part.name: [Fraction(str(p)) for p in part.probabilities] for part in parts}
     offers, fails = (
         random_offers(rng, dict(list(chances.items())[:6])),

@@ -63,11 +63,6 @@ class Frontier:
         return Frontier(self.costs[kept], self.risks[kept], self.plans[kept])
 
 
-def no_upgrade(risk: float) -> Frontier:
-    """Return the frontier that holds only the plan of doing nothing."""
-    return Frontier(np.zeros(1, np.int64), np.array([risk]), np.zeros(1, object))
-
-
 def combined(
     first: Frontier, second: Frontier, risk: Callable[[Floats, Floats], Floats], budget: int
 ) -> Frontier:

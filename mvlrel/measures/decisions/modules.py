@@ -1,29 +1,34 @@
 """Parts of a system that share no variable, and so can be improved each on its own.
 
-Where such parts stand in series or in parallel, the system's unavailability rises with each
-part's, whatever goes on inside it. So only the plans on each part's frontier need be combined.
+Where such parts stand in series, in parallel, under a vote or in a network, the unavailability rises
+with each part's, whatever goes on inside it. So only the plans on each part's frontier matter.
 """
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from mvlrel.exact import Exact, Floats
 from mvlrel.measures.decisions.frontier import Frontier, Goal, combined
-from mvlrel.measures.decisions.options import options_of
+from mvlrel.measures.decisions.options import options_from, options_of
 from mvlrel.measures.decisions.search import Search
 from mvlrel.model.component import Component
 from mvlrel.model.structure.combinators import parallel, series
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
 from mvlrel.problem.outcome import Outcome
+from mvlrel.problem.problem import Problem
 from mvlrel.problem.upgrading import Choice
 from mvlrel.system.analysis import Analysis
 
 # Deeper nesting is searched as one part, which keeps the recursion within Python's limit.
 _MAX_DEPTH = 100
+# A search with no more choices than this ends in moments.
+_FEW_CHOICES = 16
 
 
 class Arrangement(NamedTuple):
@@ -46,7 +51,7 @@ def frontier_of(
     part: Arrangement | Search,
     of_search: Callable[[Search], Frontier],
     budget: int,
-    shorten: Callable[[Frontier], Frontier],
+    shorten: Callable[[Frontier], Frontier] = lambda frontier: frontier,
 ) -> Frontier:
     """Return the frontier that those of the searches add up to. `shorten` sees each on the way."""
     if isinstance(part, Search):
@@ -68,9 +73,9 @@ def arrangement_of(
     """Return the outcome split into independent parts, with a search for each that is ready to run."""
     splitter, outcome = _Splitter(analysis, row, choices, costs, goal), analysis.outcome
     # Under a profile the parts share the demand, and so are not independent.
-    if outcome.level is not None and (parts := splitter.split(outcome.function, outcome.level)):
-        return parts
-    return splitter.search(analysis, row, goal)
+    level = outcome.level
+    parts = None if level is None else splitter.split(outcome.function, level, goal)
+    return splitter.search(analysis, row, goal) if parts is None else parts
 
 
 class _Splitter:
@@ -82,7 +87,8 @@ class _Splitter:
         costs: Sequence[int],
         goal: Goal,
     ) -> None:
-        self._analysis, self._row, self._costs, self._budget = analysis, row, costs, goal.budget
+        self._analysis, self._row, self._costs = analysis, row, costs
+        self._of_part = Goal(goal.budget, is_frontier=True)
         self._choices = {choice.variables[0]: choice for choice in choices}
         problem = analysis.problem
         bits = {variable.name: 1 << index for index, variable in enumerate(problem.variables)}
@@ -96,22 +102,19 @@ class _Splitter:
             self._supports[node] = support
 
     def split(
-        self, node: Expression, level: Exact, reaches: bool = True, depth: int = 0
-    ) -> Arrangement | None:
+        self, node: Expression, level: Exact, goal: Goal, reaches: bool = True, depth: int = 0
+    ) -> Arrangement | Search | None:
         """Split the event that the node `reaches` the level, or that it does not, if that can be."""
         while node.op == "block" or (node.op == "not" and 0 < level <= 1):
             node, reaches = node.args[0], reaches != (node.op == "not")
-        if node.op not in ("min", "max") or depth > _MAX_DEPTH:
+        if depth > _MAX_DEPTH or not self._supports[node] & self._upgraded:
             return None
+        if node.op not in ("min", "max"):
+            return self._over_modules(node, level, goal, reaches, depth)
         groups = self._independent_groups(_operands(node))
         if len(groups) < 2:
             return None
-        parts: list[Arrangement | Search] = []
-        for support, members in groups:
-            own = (series if node.op == "min" else parallel)(members)
-            can_split = len(members) == 1 and support & self._upgraded
-            inner = self.split(members[0], level, reaches, depth + 1) if can_split else None
-            parts.append(inner or self._part(own >= level if reaches else own < level, support))
+        parts = [self._module(node.op, members, level, reaches, depth) for members in groups]
         return Arrangement((node.op == "min") == reaches, parts)
 
     def search(self, analysis: Analysis, row: Floats, goal: Goal) -> Search:
@@ -122,7 +125,48 @@ class _Splitter:
         ]
         return Search(analysis.engine, row, options_of(analysis, choices, self._costs, goal), goal)
 
-    def _independent_groups(self, nodes: list[Expression]) -> list[tuple[int, list[Expression]]]:
+    def _module(
+        self, op: str, members: list[Expression], level: Exact, reaches: bool, depth: int
+    ) -> Arrangement | Search:
+        if len(members) == 1:
+            inner = self.split(members[0], level, self._of_part, reaches, depth + 1)
+            if inner is not None:
+                return inner
+        own = (series if op == "min" else parallel)(members)
+        support = reduce(operator.or_, (self._supports[member] for member in members))
+        return self._part(own >= level if reaches else own < level, support)
+
+    def _over_modules(
+        self, gate: Expression, level: Exact, goal: Goal, reaches: bool, depth: int
+    ) -> Search | None:
+        """The search among the best plans of a gate's arguments, if those are quickly found."""
+        supports = [self._supports[argument] for argument in gate.args]
+        counts = [(support & self._upgraded).bit_count() for support in supports]
+        if (
+            not _passes_levels_down(gate)
+            or sum(support.bit_count() for support in supports) > self._supports[gate].bit_count()
+            or sum(counts) <= _FEW_CHOICES
+            or max(counts) == 1
+        ):
+            return None
+        modules = [self._module("min", [own], level, reaches, depth) for own in gate.args]
+        searches = [search for module in modules for search in searches_in(module)]
+        if max(search.size for search in searches) > _FEW_CHOICES:
+            return None
+        for search in searches:
+            for _ in search.steps():
+                pass
+        frontiers = [frontier_of(own, lambda search: search.found, goal.budget) for own in modules]
+        choices = [options_from(frontier, place) for place, frontier in enumerate(frontiers)]
+        variables = tuple(Component(f"module {place}", [0, 1]) for place in range(len(modules)))
+        arguments = variables if reaches else tuple(~variable for variable in variables)
+        reached = Expression(gate.op, arguments, gate.data, True)
+        problem = Problem(reached if reaches else ~reached, variables, variables)
+        engine = self._analysis.solver.for_problem(problem).engine(Outcome(problem.structure, 1))
+        row = np.concatenate([options.distributions[0] for options in choices])
+        return Search(engine, row, choices, goal)
+
+    def _independent_groups(self, nodes: list[Expression]) -> list[list[Expression]]:
         """The nodes in groups that share no variable. Those with no upgrade make one group."""
         groups: list[tuple[int, list[Expression]]] = []
         seen = 0
@@ -135,11 +179,8 @@ class _Splitter:
                 groups = [group for group in groups if not group[0] & support]
             groups.append((support, members))
             seen |= support
-        fixed = [group for group in groups if not group[0] & self._upgraded]
-        groups = [group for group in groups if group[0] & self._upgraded]
-        if fixed:
-            groups.append((sum(own for own, _ in fixed), [n for _, own in fixed for n in own]))
-        return groups
+        fixed = [node for support, own in groups if not support & self._upgraded for node in own]
+        return [own for support, own in groups if support & self._upgraded] + [fixed] * bool(fixed)
 
     def _part(self, works: Expression, support: int) -> Search:
         whole = self._analysis.problem
@@ -158,7 +199,13 @@ class _Splitter:
         )
         analysis = Analysis(problem, Outcome(works, 1), self._analysis.solver.for_problem(problem))
         row = np.concatenate([[], *(self._row[whole.variable_layout.span(i)] for i in places)])
-        return self.search(analysis, row, Goal(self._budget, is_frontier=True))
+        return self.search(analysis, row, self._of_part)
+
+
+def _passes_levels_down(gate: Expression) -> bool:
+    """Whether it reaches a level just if enough of its arguments, or the right ones, do."""
+    is_connectivity = gate.op == "network" and not gate.data.is_flow
+    return is_connectivity or gate.op in ("k_out_of_n", "consecutive_k_out_of_n")
 
 
 def _operands(root: Expression) -> list[Expression]:

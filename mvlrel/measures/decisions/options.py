@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvlrel.exact import Floats
-from mvlrel.measures.decisions.frontier import Costs, Goal
+from mvlrel.measures.decisions.frontier import Costs, Frontier, Goal
 from mvlrel.model.component import Component
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.monotony import is_plainly_monotone
@@ -25,16 +25,17 @@ _SYMMETRIC = (*_ASSOCIATIVE, "k_out_of_n")
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """What can be done with one component. The first option is to take no upgrade.
+    """What can be done with one component or module. The costs rise from 0.
 
     Attributes
     ----------
     span, distributions
         Some columns of a row, and what each option puts there.
     costs, plans
-        Each option's cost, and its bit in a plan.
+        Each option's cost, and its bits in a plan.
     envelope
-        What is at least as good as every option, or None if improving it might harm the system.
+        For each option, what is at least as good as it and all before it. It is None if improving
+        the component might harm the system.
     likeness
         Equal for components that can be exchanged, along with their options.
     """
@@ -56,15 +57,14 @@ class Options:
 
 
 def _envelope(distributions: Floats) -> Floats:
-    """Return the columns that are at least as good as each option's, by option, variable and state."""
-    at_most: Floats = np.cumsum(distributions, axis=2).min(axis=0)
-    return np.diff(at_most, prepend=0).ravel()
+    at_most: Floats = np.minimum.accumulate(np.cumsum(distributions, axis=2))
+    return np.diff(at_most, prepend=0).reshape(len(distributions), -1)
 
 
 def options_of(
     analysis: Analysis, choices: Sequence[Choice], costs: Sequence[int], goal: Goal
 ) -> list[Options]:
-    """Return the options within the budget, for each choice that has any."""
+    """Return the options within the budget, for each choice."""
     problem, function = analysis.problem, analysis.outcome.function
     layout, is_monotone = problem.variable_layout, is_plainly_monotone(function)
     # What acts through another's table may harm the system though the structure is monotone.
@@ -73,9 +73,8 @@ def options_of(
     for name, variables, upgrades, distributions in choices:
         prices = np.array([0, *(costs[place] for place in upgrades)])
         plans = np.array([0, *(1 << place for place in upgrades)], object)
-        if (fits := prices <= goal.budget).sum() == 1:
-            continue
-        first, columns = layout.index(variables[0]), distributions[fits].reshape(fits.sum(), -1)
+        fits = np.argsort(prices, kind="stable")[: (prices <= goal.budget).sum()]
+        first, columns = layout.index(variables[0]), distributions[fits].reshape(len(fits), -1)
         likeness: Hashable = name
         if name in gates and name not in causes and name not in problem.definitions:
             values = layout.components[first].values
@@ -85,6 +84,13 @@ def options_of(
         span = slice(start, start + columns.shape[1])
         every.append(Options(span, columns, prices[fits], plans[fits], envelope, likeness))
     return every
+
+
+def options_from(frontier: Frontier, place: int) -> Options:
+    """Return a module's best plans as options for the two-state variable that stands for it."""
+    distributions = np.stack([frontier.risks, 1 - frontier.risks], axis=1)
+    span = slice(2 * place, 2 * place + 2)
+    return Options(span, distributions, frontier.costs, frontier.plans, distributions, place)
 
 
 def _symmetric_gates(function: Expression) -> dict[str, Expression]:

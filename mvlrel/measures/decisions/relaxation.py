@@ -7,8 +7,8 @@ of products of probabilities, so log F is convex in their logarithms, and for an
 
 One sweep at p gives those shares, and the least right side within a budget is a knapsack problem.
 
-The envelope bound gives each open variable the best of all its options at once. It is used only
-where improving that variable can never harm the system.
+The envelope bound gives each open variable the best of all its affordable options at once. It is
+used only where improving that variable can never harm the system.
 """
 
 from collections.abc import Sequence

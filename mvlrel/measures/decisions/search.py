@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mvlrel.engines.protocol import Engine
 from mvlrel.exact import Floats
-from mvlrel.measures.decisions.frontier import ROUNDING, Costs, Frontier, Goal, no_upgrade
+from mvlrel.measures.decisions.frontier import ROUNDING, Costs, Frontier, Goal
 from mvlrel.measures.decisions.options import Options
 from mvlrel.measures.decisions.relaxation import Tangent
 
@@ -51,11 +51,13 @@ class Search:
     """
 
     def __init__(self, engine: Engine, row: Floats, choices: list[Options], goal: Goal) -> None:
-        self._engine, self._row, self._options, self._goal = engine, row, choices, goal
+        self._engine, self._row, self._goal = engine, row, goal
+        self._options = [options for options in choices if len(options.costs) > 1]
         self._most = int(
             np.clip(_WORK_PER_BATCH // (len(row) * 32 + (engine.size or 0)), 8, _MAX_BATCH)
         )
-        self.found = no_upgrade(self._risks(row[None]).item())
+        first = np.array([sum(options.plans[0] for options in choices)], object)
+        self.found = Frontier(np.zeros(1, np.int64), self._risks(row[None]), first)
         middle = row.copy()
         for options in self._options:
             middle[options.span] = options.distributions.mean(axis=0)
@@ -63,6 +65,11 @@ class Search:
             0, middle[None], self.found.costs, self.found.plans, np.zeros(1), np.zeros(1, int)
         )
         self._open = [root] if self._options else []
+
+    @property
+    def size(self) -> int:
+        """The number of choices to be made."""
+        return len(self._options)
 
     @property
     def is_finished(self) -> bool:
@@ -112,7 +119,12 @@ class Search:
 
     def _greedy(self) -> Iterator[None]:
         """Buy the most gain per cost, again and again, for plans that the rest must beat."""
-        row, cost, plan, taken = self._row.copy(), 0, 0, [0] * len(self._options)
+        row, cost, plan, taken = (
+            self._row.copy(),
+            0,
+            self._open[0].plans[0],
+            [0] * len(self._options),
+        )
         while True:
             swept = self._engine.conditionals(row[None])
             risk, given = swept.totals[0, 1], swept.given[0, 1]
@@ -152,7 +164,7 @@ class Search:
             batch.depth + 1,
             rows,
             costs + options.costs[picks],
-            plans | options.plans[picks],
+            plans ^ options.plans[0] ^ options.plans[picks],
             bounds,
             picks,
         )
@@ -161,7 +173,7 @@ class Search:
             new.rows[:, other.span] = other.distributions[0]
         if len(new.costs):
             self._record(new.costs, self._risks(new.rows), new.plans)
-        cheapest = min((other.costs[1:].min() for other in rest), default=limit + 1)
+        cheapest = min((other.costs[1] for other in rest), default=limit + 1)
         return children.take(np.flatnonzero(children.costs + cheapest <= limit))
 
     def _promising(self, batch: _Batch) -> _Batch:
@@ -169,10 +181,11 @@ class Search:
         limits, risks = self._goal.corners(self.found)
         spare, rest = limits - batch.costs[:, None], self._options[batch.depth :]
         bounds = batch.bounds
-        if all(options.envelope is not None for options in rest):
-            rows = batch.rows.copy()
-            for options in rest:
-                rows[:, options.span] = options.envelope
+        envelopes = [options.envelope for options in rest if options.envelope is not None]
+        if len(envelopes) == len(rest):
+            rows, most = batch.rows.copy(), np.maximum(spare.max(axis=1), 0)
+            for options, envelope in zip(rest, envelopes, strict=True):
+                rows[:, options.span] = envelope[np.searchsorted(options.costs, most, "right") - 1]
             bounds = np.maximum(bounds, self._risks(rows))
         alive = np.flatnonzero(((spare >= 0) & (bounds[:, None] < risks)).any(axis=1))
         batch, spare = batch._replace(bounds=bounds).take(alive), spare[alive]

@@ -1,6 +1,7 @@
 """Upgrades from files, searches that are stopped, and bad input. The twin checks the optimum."""
 
 import itertools
+import math
 import random
 
 import pytest
@@ -176,3 +177,28 @@ def test_a_time_limit_stops_the_search():
     assert "stopped" in table.notes[-1]
     with pytest.raises(mv.LimitError, match="allow more time"):
         mv.improve(system, upgrades, target=1e-3, time_limit=0)
+
+
+def test_under_a_profile_parts_in_series_share_the_demand():
+    a, b = (mv.Component(name, [0.1, 0.3, 0.6]) for name in "ab")
+    upgrades = [
+        mv.Upgrade("one", a, 1, copies=2),
+        mv.Upgrade("two", b, 1, probabilities=[0, 0.5, 0.5]),
+    ]
+    table = mv.improve(
+        mv.compile(a & b), upgrades, budget=1, demand=mv.DemandProfile([1, 2], [3, 1])
+    )
+    assert table.summary["unavailability"] == close(1 - 0.75 * 0.99 * 0.9 - 0.25 * 0.84 * 0.6)
+
+
+def test_an_event_within_a_dynamic_module_cannot_be_changed(write):
+    text = (
+        'toplevel "t"; "t" or "p" "c"; "p" pand "a" "b"; "a" lambda=1; "b" lambda=1; "c" prob=0.5;'
+    )
+    system = mv.compile(mv.load(write("tree.dft", text.replace("; ", ";\n")), time=1))
+    table = mv.improve(system, [mv.Upgrade("spare", "c", 1, copies=2)], budget=1)
+    assert table.summary["unavailability"] == close(1 - 0.75 * (1 - (1 - math.exp(-1)) ** 2 / 2))
+    with pytest.raises(mv.ModelError, match="within a dynamic module"):
+        mv.improve(system, [mv.Upgrade("spare", "a", 1, copies=2)], budget=1)
+    with pytest.raises(mv.ModelError, match="within a dynamic module"):
+        mv.force(system, {"a": "occurs"})

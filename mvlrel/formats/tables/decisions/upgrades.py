@@ -36,7 +36,8 @@ UPGRADES = Layout(
     lambda names: {"upgrade", "component", "cost"} <= names,
     "the columns upgrade, component and cost, with copies, reliability, mttf or p0,p1,...",
 )  # fmt: skip
-_LEADING_CURRENCY = re.compile(r"(-?)\s*([A-Z]{0,2}[$€£¥₹₽]|[A-Z]{3}(?![A-Za-z]))\s*(.*)")
+_CURRENCY = r"[A-Z]{0,2}[$€£¥₹₽]|[A-Z]{3}(?![A-Za-z])|kr|zł"
+_LEADING_CURRENCY = re.compile(rf"(-?)\s*({_CURRENCY})\s*(.*)")
 
 
 def read_upgrades(
@@ -66,8 +67,11 @@ def _cost(row: Row) -> tuple[Exact, str]:
         text, currency = leading[1] + leading[3], leading[2]
     column = row.sheet.column("cost").written
     cost, unit = row.sheet.numbers.read(text, column)
-    if (currency and unit) or unit in ("k", "K", "m", "M"):
-        raise ModelError(f'write the cost {row.text("cost")!r} out in full, without "{unit}"')
+    # "3 k€" or "2 M$" beside a bare number would be wrong by a factor.
+    if unit and (currency or unit[0] in "KM" or not re.fullmatch(_CURRENCY, unit)):
+        raise ModelError(
+            f'write the cost {row.text("cost")!r} out in full, or move "{unit}" into the header'
+        )
     return cost, currency or unit
 
 
