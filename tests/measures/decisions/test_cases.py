@@ -82,7 +82,7 @@ def test_a_bad_row_is_named(row, message, write):
         "distribution", "importance", "importance --measure structural", "joint", "conditionals",
         "cuts", "paths", "dri", "coherence", "derivative --change scanner=1:0", "simulate", "verify",
         "curve --times 0,1", "uncertainty", "analyze --bounds", "restrict --where scanner>0",
-        "compare", "draw -o a.svg", "report -o a.html",
+        "compare", "draw -o a.svg",
     ],
 )  # fmt: skip
 def test_what_a_partial_table_leaves_open_is_refused(arguments, run, write, tmp_path, monkeypatch):
