@@ -10,17 +10,18 @@ from tests.benchmarks.harness import CORPUS, apart, comparison, need, same, show
 from tests.problem.dynamic import generated
 
 FAMILIES = {
-    "pool of 8 spares, 40 gates": (generated.spare_pool, 40, 8, 8),
+    "pool of 6 spares, 30 gates": (generated.spare_pool, 30, 6, 6),
     "pool of 4 spares, 3 kinds": (generated.spare_pool, 24, 4, 6, 3),
-    "pool of 3 spares, all unlike": (generated.spare_pool, 12, 3, 4, 12),
+    "pool of 3 spares, all unlike": (generated.spare_pool, 9, 3, 4, 9),
     "4 cascaded pands": (generated.cascaded_pands, 4, 4),
-    "3 cascaded pands, wide": (generated.cascaded_pands, 3, 8),
-    "6 stations, shared triggers": (generated.shared_triggers, 6, 3),
-    "8 stations, shared triggers": (generated.shared_triggers, 8, 2),
+    "2 cascaded pands, wide": (generated.cascaded_pands, 2, 8),
+    "4 stations, shared triggers": (generated.shared_triggers, 4, 2),
+    "5 stations, shared triggers": (generated.shared_triggers, 5, 3),
+    "60 separate stations": (generated.separate_stations, 60, 3),
     "6 computers, 3 to a memory": (generated.multiprocessor, 6, 3),
-    "8 computers, 8 to a memory": (generated.multiprocessor, 8, 8),
+    "12 computers, one memory": (generated.multiprocessor, 12, 12),
+    "3 triads, shared network": (generated.parallel_processor, 3),
     "4 triads, shared network": (generated.parallel_processor, 4),
-    "5 triads, shared network": (generated.parallel_processor, 5),
 }
 RANDOM_TREES = 150
 

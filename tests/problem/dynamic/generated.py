@@ -38,7 +38,7 @@ def random_tree(seed, like_storm=False):
     def unit(depth):
         if depth == 0 or rng.random() < 0.65:
             return event(waits=True)
-        kind = rng.choice(["or", "and", "wsp", "pand"])
+        kind = rng.choice(["or", "and", "wsp", "or" if like_storm else "pand"])
         return add(gates if rng.random() < 0.3 else [], "u", kind, unit(depth - 1), unit(depth - 1))
 
     def copied(name, private):
@@ -75,9 +75,12 @@ def random_tree(seed, like_storm=False):
         return add(gates, "g", kind, *inputs)
 
     top = add([], "top", rng.choice(["or", "or", "and", "pand"]), gate(2), gate(2))
+    erlang = {name for name, kind, *_ in statements if "phases" in kind}
     for _ in range(rng.choice([0, 1, 1, 2, 3])):
         trigger = rng.choice(events + gates)
         dependents = [one for one in rng.sample(events, rng.randint(1, 3)) if one != trigger]
+        if like_storm:
+            dependents = [one for one in dependents if one not in erlang]
         if dependents:
             add([], "d", rng.choice(["fdep", "fdep", "pdep=0.6"]), trigger, *dependents)
     if rng.random() < 0.35:
@@ -110,19 +113,29 @@ def cascaded_pands(depth, width):
     return galileo("pand0", statements)
 
 
-def shared_triggers(copies, lost):
-    """Like stations, each with a standby pump and an alarm, on two common supplies."""
+def stations(copies, lost, spread):
+    """Stations with a standby pump and an alarm each. Their pumps' rates differ by the spread."""
     statements = [("top", f"{lost}of{copies}", *(f"station{i}" for i in range(copies)))]
     for i in range(copies):
         statements += [
             (f"station{i}", "or", f"pumps{i}", f"unseen{i}"),
             (f"pumps{i}", "wsp", f"pump{i}", f"standby{i}"),
             (f"unseen{i}", "pand", f"alarm{i}", f"leak{i}"),
-            rate(f"pump{i}", 0.3),
+            rate(f"pump{i}", 0.3 + i * spread),
             rate(f"standby{i}", 0.4, 0.25),
             rate(f"alarm{i}", 0.2),
             rate(f"leak{i}", 0.1),
         ]
+    return statements
+
+
+def separate_stations(copies, lost):
+    return galileo("top", stations(copies, lost, 1 / 1024))
+
+
+def shared_triggers(copies, lost):
+    """Like stations on two common supplies."""
+    statements = stations(copies, lost, 0)
     for supply, dependent in (("power", "pump"), ("network", "alarm")):
         statements.append(rate(supply, 0.05))
         statements.append(

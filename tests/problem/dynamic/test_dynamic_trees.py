@@ -250,6 +250,15 @@ def test_a_spare_gate_in_an_event_tree():
     assert table["probability"] == close(np.array([1 - lost, 0.75 * lost, 0.25 * lost]))
 
 
+def test_the_drawing_shows_every_gate_and_link(tree):
+    model = tree(
+        "t pand s c; s wsp a b; d pdep=0.5 c a; q seq b c; a lambda=1; b lambda=1; c lambda=1"
+    )
+    source = mv.draw(model, "structure").source
+    for word in ("SPARE", "PDEP", "SEQ", "p = 0.5", "\u2264"):
+        assert word in source
+
+
 def test_a_model_file_from_the_command_line(run, write):
     text = """
         top = "pand(alarm, pumps)"
