@@ -16,8 +16,7 @@ from mvlrel.model.circuits.circuit import Circuit, logic_of
 from mvlrel.model.circuits.logic_network import LogicNetwork
 from mvlrel.model.component import Component, state_number
 from mvlrel.model.demand import DemandProfile
-from mvlrel.model.model import origin_of
-from mvlrel.model.structure.dynamic_gates import has_dynamic_gates
+from mvlrel.model.model import is_dynamic, origin_of
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
 from mvlrel.system.compile import Compilable, prepare
@@ -29,6 +28,7 @@ from mvlrel.views.drawings.numbers import exact_chances, quantified, stated_chan
 from mvlrel.views.drawings.picture import Picture
 from mvlrel.views.drawings.structures.block_diagram import block_diagram
 from mvlrel.views.drawings.structures.chain import chain
+from mvlrel.views.drawings.structures.dynamic_tree import with_links
 from mvlrel.views.drawings.structures.event_tree import event_trees, names_in
 from mvlrel.views.drawings.structures.fault_tree import fault_tree
 from mvlrel.views.drawings.structures.netlist import netlist
@@ -313,8 +313,8 @@ def _structure(study: Study, shading: Shading, options: Options) -> Picture:
 def drawn_structure(study: Study) -> Expression:
     """Return the top event, or else the structure. A dynamic tree keeps the gates as written."""
     problem, written = study.problem, origin_of(study.model).top_event
-    if written is not None and problem.chosen is None and has_dynamic_gates([written]):
-        return written
+    if written is not None and problem.chosen is None and is_dynamic(study.model):
+        return with_links(written, study.model.dependencies)
     return problem.structure if problem.top_event is None else problem.top_event
 
 

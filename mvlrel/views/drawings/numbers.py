@@ -27,7 +27,9 @@ def stated_chances(study: Study) -> Chances:
     """Return each event's probability as the model states it, which needs nothing solved."""
     parts = [part for part in study.problem.components if not isinstance(law_of(part), Conditional)]
     chances = {part.name: part.probabilities[0] for part in parts if part.probabilities}
-    with_laws = tuple(part for part in parts if law_of(part))
+    # A dynamic module has a law too, but that would have its chain solved.
+    stated = {part.name for part in study.model.components}
+    with_laws = tuple(part for part in parts if law_of(part) and part.name in stated)
     # A law may need a time, which a drawing must do without.
     with contextlib.suppress(ModelError):
         alone = Problem(study.problem.structure, with_laws, with_laws)

@@ -18,6 +18,7 @@ from mvlrel.views.drawings.structures.arrangement import (
     grid,
     run_title,
 )
+from mvlrel.views.drawings.structures.dynamic_tree import DYNAMIC_SYMBOLS, dynamic_symbol
 from mvlrel.views.drawings.structures.outline import Branch, Outline, Part, junction
 from mvlrel.views.drawings.style import Shading, brief, classes, counted, token
 
@@ -148,6 +149,8 @@ def _gate_symbol(canvas: Canvas, node: Expression, x: float, y: float) -> None:
         canvas.polygon(*roof, (x + half, y + half), (x - half, y + half))
         words = ("false", "true")[bool(node.data)] if node.is_binary else repr(node)
         canvas.label(x, y + 5, [words], 9)
+    elif node.op in DYNAMIC_SYMBOLS:
+        dynamic_symbol(canvas, node.op, x, y, SYMBOL)
     elif node.op in _SYMBOLS:
         canvas.symbol(_SYMBOLS[node.op], x, y, (SYMBOL, SYMBOL), upright=True)
         if node.op == "k_out_of_n":
@@ -159,7 +162,7 @@ def _gate_symbol(canvas: Canvas, node: Expression, x: float, y: float) -> None:
 
 
 def _sign_width(part: Part) -> float:
-    has_sign = part.node.op not in _SYMBOLS and part.component is None
+    has_sign = part.node.op not in (*_SYMBOLS, *DYNAMIC_SYMBOLS) and part.component is None
     return text_size(junction(part.node).split("\n"), 9)[0] + 14 if has_sign else 0
 
 
