@@ -228,7 +228,8 @@ class MinimalVectors:
         if self._lacks_unlikely:
             notes.append(
                 f"The list is truncated: sets less likely than {self._cutoff:g} were never built, "
-                "since all the sets are too much work. The probabilities do not add up to the system's."
+                "so the count of all sets is unknown. The sum of those listed is not the "
+                "probability of failure."
             )
         elif self._cutoff:
             notes.append(f"Those less likely than {self._cutoff:g} are counted, but not listed.")

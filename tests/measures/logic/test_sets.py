@@ -265,3 +265,27 @@ def test_the_command(run, write):
     rows = run.json("cuts", model, "--prime", "--events")["rows"]
     assert [row["states"] for row in rows] == [[1, 0], [0, 0], [0, 0]]
     assert [row["probability"] for row in rows] == close([0.27, 0.06, 0.02])
+
+
+def test_a_cutoff_under_dependence_loses_no_set(no_diagram_fits):
+    slip, miss, leak = mv.event("slip", 1e-3), mv.event("miss", 1e-3), mv.event("leak", 1e-5)
+    chain = mv.Therp(["slip", "miss"], "high")
+    found = mv.cuts(mv.fault_tree((slip & miss) | leak, dependencies=[chain]), cutoff=1e-4)
+    assert listed(found) == pytest.approx({frozenset(["slip", "miss"]): 1e-3 * (1 + 1e-3) / 2})
+    assert found.to_table().summary["count_above_cutoff"] == 1
+
+
+@pytest.mark.parametrize("too_large", [None, "_diagram", "_whole"])
+def test_certain_and_impossible_events(too_large, monkeypatch):
+    if too_large:
+        monkeypatch.setattr(families.Search, too_large, refused)
+    sure, never, a = mv.event("sure", 1), mv.event("never", 0), mv.event("a", 0.5)
+    for top, cutoff, expected in [
+        (sure | never | a, 1, [["sure"]]),
+        ((sure & a) | never, 1e-300, [["sure", "a"]]),
+        (a | ~a, 0.1, [[]]),
+        (a & ~a, 0.1, []),
+    ]:
+        table = mv.cuts(mv.fault_tree(top), cutoff=cutoff).to_table()
+        assert [row["components"] for row in table] == expected
+        assert table.summary["count_above_cutoff"] == len(expected)
