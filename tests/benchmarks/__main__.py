@@ -8,6 +8,7 @@ import sys
 
 from tests.benchmarks import (
     budgets,
+    cut_sets,
     decisions,
     dynamic,
     event_trees,
@@ -31,6 +32,7 @@ PARTS = {
     "trees": trees.run,
     "hardest": trees.run_hardest,
     "reports": trees.run_reports,
+    "cut_sets": cut_sets.run,
     "event_trees": event_trees.run,
     "dynamic": dynamic.run,
     "dynamic_values": dynamic.run_values,
