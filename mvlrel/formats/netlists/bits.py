@@ -7,6 +7,10 @@ from typing import TypeAlias
 from mvlrel.formats.netlists.unknowns import MAX_EXHAUSTIVE, Rails, all_vectors, simulate
 from mvlrel.model.circuits.gates import MAX_DEPTH, Logic, Term, logic
 
+_ASSOCIATIVE = ("and", "or", "xor")
+# Merging a chain into one wide operation copies it at every link, so a long one is cut here.
+_WIDEST = 256
+
 
 class Operation:
     """Logic that has no name yet. Several operations can share one, which a `Logic` cannot."""
@@ -141,7 +145,7 @@ def _term(operation: Operation, terms: Mapping[Bit, Term]) -> Term:
     inputs: list[Term] = []
     for bit in operation.inputs:
         term = terms[bit] if isinstance(bit, Operation) else bit
-        if isinstance(term, Logic) and term.kind == operation.kind in ("and", "or", "xor"):
+        if isinstance(term, Logic) and term.kind == operation.kind in _ASSOCIATIVE and len(term.inputs) < _WIDEST:
             inputs += term.inputs
         else:
             inputs.append(term)
