@@ -32,6 +32,7 @@ Cells Rules::initial() {
   for (u32 e = 0; e < cells.size(); ++e) {
     const Element& element = elements_[e];
     if (element.kind == Kind::vote && element.threshold == 0) conclude(cells, e, failed);
+    if (element.threshold > element.inputs.size()) conclude(cells, e, safe);
     if (element.kind == Kind::event && element.influences.empty() &&
         element.lifetime->start == AcyclicChain::never_fails)
       conclude(cells, e, safe);

@@ -102,6 +102,11 @@ class _Rewriting:
                 "As a component, a triggered event stands for its own failure only, and its "
                 f"trigger is another cause. These are: {listed(self._triggered)}."
             )
+        if awake := self._tree.never_dormant:
+            notes.append(
+                "A spare that the top event also reaches past no spare gate is awake from the "
+                f"start, so the dormancy of these has no effect: {listed(awake)}."
+            )
         return notes
 
     def _needs(self, number: int) -> list[int]:

@@ -94,6 +94,8 @@ class Tree:
         All of them, whether or not they bear on the root.
     root
         The number of the structure's own element.
+    never_dormant
+        The spares' events whose dormancy has no effect, since the root also reaches them directly.
     """
 
     def __init__(self, structure: Expression, links: Sequence[DynamicLink]) -> None:
@@ -191,6 +193,9 @@ class Tree:
         gates = [e for e, element in enumerate(self.elements) if element.kind == Kind.SPARE]
         part_of = self._units_of(gates)
         awake = {part_of[e] for e in self._subtree(self.root) if e in part_of}
+        spares = awake.difference(self[gate].inputs[0] for gate in gates)
+        early = (e for e, unit in part_of.items() if unit in spares and _has_dormancy(self[e]))
+        self.never_dormant = [self[e].name for e in early]
         for gate in reversed(gates):
             if gate not in part_of or part_of[gate] in awake:
                 awake.add(self[gate].inputs[0])

@@ -158,6 +158,19 @@ def test_only_what_is_linked_becomes_a_chain(tree):
         mv.joint_importance(mv.compile(model, time=1), groups=[["s", "pipe"]])
 
 
+def test_a_spare_that_is_never_dormant_gets_a_note(tree):
+    table = mv.analyze(
+        mv.compile(tree("t and s b; s csp a b; a lambda=1; b lambda=1 dorm=0"), time=1)
+    )
+    assert table.notes[-1].endswith("has no effect: b.")
+
+
+def test_constants_under_dynamic_gates():
+    a, b = (mv.event(name, failure_rate=1) for name in "ab")
+    for top in (mv.pand(1, a | 0, b), mv.pand(a | (b & 0), b & 1), mv.por(mv.pand(a, b), 0)):
+        assert failure(mv.fault_tree(top), 1) == close((1 - exp(-1)) ** 2 / 2)
+
+
 def test_symmetry_keeps_chains_small(write):
     assert states(mv.load(write("pool.dft", generated.spare_pool(30, 4, 6)))) < 100
     assert states(mv.load(write("stations.dft", generated.shared_triggers(5, 3)))) < 5000
