@@ -7,8 +7,7 @@ import numpy as np
 from mvlrel.errors import ModelError
 from mvlrel.exact import Floats
 from mvlrel.table import Table
-from mvlrel.table.display import cell
-from mvlrel.views.plots.results import BLUE, ORANGE
+from mvlrel.views.plots.axes import BLUE, ORANGE, axes_for, label_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +37,7 @@ def plot_comparison(table: Table, *, ax: "Axes | None" = None) -> "Axes":
     'unavailability'
     """
     risks, places = table["unavailability"], np.arange(len(table["design"]))
-    ax = _axes(ax, table)
+    ax = axes_for(table, ax)
     ax.axvline(risks[0], color="gray", linestyle=":", linewidth=1)
     # Dots, since on a logarithmic scale a bar's length means nothing.
     ax.scatter(risks, places, c=[ORANGE if risk > risks[0] else BLUE for risk in risks], zorder=3)
@@ -47,7 +46,7 @@ def plot_comparison(table: Table, *, ax: "Axes | None" = None) -> "Axes":
         ax.annotate(
             text, (risk, place), (0, 7), textcoords="offset points", ha="center", fontsize="small"
         )
-    ax.set_yticks(places, [_escaped(name) for name in table["design"]])
+    ax.set_yticks(places, [label_of(name) for name in table["design"]])
     ax.set(xlabel="unavailability", xscale=_scale(risks), ylim=(len(places) - 0.4, -0.6))
     ax.margins(x=0.15)
     ax.grid(axis="y", color="#eeeeee")
@@ -79,7 +78,7 @@ def plot_frontier(table: Table, *, ax: "Axes | None" = None) -> "Axes":
     """
     if "upgrades" not in table.columns:
         raise ModelError("this table is no frontier; make one with `frontier=`")
-    costs, risks, ax = table["cost"], table["unavailability"], _axes(ax, table)
+    costs, risks, ax = table["cost"], table["unavailability"], axes_for(table, ax)
     marker = "o" if len(table) <= 100 else ""
     ax.step(costs, risks, where="post", color=BLUE, marker=marker, markersize=4, label="best found")
     ax.set(xlabel="cost", ylabel="unavailability", yscale=_scale(risks))
@@ -89,20 +88,6 @@ def plot_frontier(table: Table, *, ax: "Axes | None" = None) -> "Axes":
         ax.legend(frameon=False)
     ax.grid(color="#eeeeee")
     return ax
-
-
-def _axes(ax: "Axes | None", table: Table) -> "Axes":
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(layout="constrained")[1]
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.set_title(_escaped(table.title), loc="left", fontsize="medium")
-    return ax
-
-
-def _escaped(text: object) -> str:
-    return cell(text).replace("$", r"\$")
 
 
 def _scale(risks: Floats) -> str:

@@ -13,35 +13,13 @@ from mvlrel.exact import Floats, Number
 from mvlrel.table import Table
 from mvlrel.table.display import cell
 from mvlrel.table.files import write_whole
+from mvlrel.views.plots.axes import BLUE, CYCLE, ORANGE, axes_for, label_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.lines import Line2D
 
-# Okabe and Ito's colours, which stay apart under colour blindness.
-BLUE, ORANGE = "#0072b2", "#d55e00"
-CYCLE = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#f0e442")
 MOST = 25
-
-
-def _plain(text: object, most: int = 40) -> str:
-    """Dollar signs would start a formula."""
-    shown = cell(text)
-    return (shown if len(shown) <= most else shown[: most - 1] + "\u2026").replace("$", r"\$")
-
-
-def _axes(ax: "Axes | None", table: Table, shown: int = 0, total: int = 0) -> "Axes":
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(layout="constrained")[1]
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.set_title(
-        _plain(table.title, 60) + f" (the top {shown} of {total:,})" * (shown < total),
-        loc="left",
-        fontsize="medium",
-    )
-    return ax
 
 
 def _numeric(table: Table, measure: str | None) -> str:
@@ -74,7 +52,7 @@ def _bars(
         padding=3,
         fontsize="x-small",
     )
-    ax.set_yticks(range(len(values)), [_plain(name) for name in labels], fontsize="small")
+    ax.set_yticks(range(len(values)), [label_of(name) for name in labels], fontsize="small")
     ax.set_ylim(len(values) - 0.4, -0.6)
     ax.margins(x=0.14)
 
@@ -110,7 +88,7 @@ def plot_importance(
     """
     measure = _numeric(table, measure)
     best = table.take(np.argsort(-abs(table[measure]), kind="stable")[:top]).sort(measure)
-    ax = _axes(ax, table, len(best), len(table))
+    ax = axes_for(table, ax, len(best), len(table))
     _bars(ax, next(iter(best.columns.values())).tolist(), best[measure], color=BLUE)
     ax.set_xlabel(measure)
     return ax
@@ -160,14 +138,14 @@ def plot_joint(
         if a in place and b in place:
             matrix[place[a], place[b]] = matrix[place[b], place[a]] = value
     reach = abs(matrix[np.isfinite(matrix)]).max(initial=0) or 1
-    ax = _axes(ax, table, len(place), len(every))
+    ax = axes_for(table, ax, len(place), len(every))
     image = ax.imshow(
         np.clip(matrix, -reach, reach),
         cmap=colormaps["RdBu"].with_extremes(bad="#dddddd"),
         vmin=-reach,
         vmax=reach,
     )
-    labels = [_plain(name, 24) for name in place]
+    labels = [label_of(name, 24) for name in place]
     ax.set_xticks(
         range(len(place)), labels, rotation=45, ha="right", rotation_mode="anchor", fontsize="small"
     )
@@ -208,7 +186,7 @@ def plot_distribution(
     array([0., 1., 2.])
     """
     levels, chances = table["performance"].astype(float), table["probability"]
-    ax = _axes(ax, table)
+    ax = axes_for(table, ax)
     short = levels < (-np.inf if demand is None else float(demand))
     for is_side, color, label in ((short, ORANGE, "fails"), (~short, BLUE, "works")):
         ax.vlines(
@@ -263,7 +241,7 @@ def plot_dri(table: Table, *, ax: "Axes | None" = None, top: int = MOST) -> "Axe
     'CDRI'
     """
     best = table.sort("cdri_failure").take(slice(top))
-    ax = _axes(ax, table, len(best), len(table))
+    ax = axes_for(table, ax, len(best), len(table))
     for name, color, offset in (("failure", ORANGE, -0.2), ("repair", BLUE, 0.2)):
         _bars(
             ax,
@@ -309,7 +287,7 @@ def plot_curve(
     if len(table.columns) < 2:
         raise ModelError("this table has no curve to plot")
     (over, points), *others = table.columns.items()
-    ax = _axes(ax, table)
+    ax = axes_for(table, ax)
     if "availability_mean" in table.columns and columns is None:
         _band(ax, points, table)
         ax.set_ylabel("availability")
@@ -317,12 +295,12 @@ def plot_curve(
         measured = [name for name, _ in others if ":" in name]
         measured.sort(key=lambda name: -np.nan_to_num(abs(table[name])).max())
         names = list(columns or measured[: len(CYCLE)] or ["availability"])
-        _axes(ax, table, len(names), 0 if columns else len(measured))
+        axes_for(table, ax, len(names), 0 if columns else len(measured))
         for index, name in enumerate(names):
             color, dashes = CYCLE[index % len(CYCLE)], ("-", "--", "-.")[index % 3]
-            ax.plot(points, table[name], color=color, linestyle=dashes, label=_plain(name))
-        ax.set_ylabel(_plain(names[0]) if len(names) == 1 else "" if columns else "importance")
-    ax.set_xlabel(_plain(over))
+            ax.plot(points, table[name], color=color, linestyle=dashes, label=label_of(name))
+        ax.set_ylabel(label_of(names[0]) if len(names) == 1 else "" if columns else "importance")
+    ax.set_xlabel(label_of(over))
     ax.ticklabel_format(useOffset=False)
     if len(ax.lines) + len(ax.collections) > 1:
         ax.legend(frameon=False, fontsize="small")
