@@ -5,7 +5,6 @@ from mvlrel.cli import options as o
 from mvlrel.cli.command import command
 from mvlrel.cli.commands.logic import derivative_asked
 from mvlrel.cli.request import Request
-from mvlrel.cli.wording import in_flags
 from mvlrel.errors import ModelError
 
 
@@ -54,8 +53,9 @@ def draw(request: Request) -> object:
 def report(request: Request) -> str:
     from mvlrel.formats.text import files_read
 
-    notices = [in_flags(notice) for notice in request.notices]
-    return mv.report(request.source.value, time=request.time, files=files_read(), notices=notices)
+    return mv.report(
+        request.source.value, time=request.time, files=files_read(), notices=request.notices
+    )
 
 
 @command(

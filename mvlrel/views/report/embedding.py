@@ -10,8 +10,8 @@ from mvlrel.errors import LimitError
 
 Json: TypeAlias = Mapping[str, "Json"] | Sequence["Json"] | str | float | None
 
-# The edges of all of a page's diagrams: about 5 MB, and a few hundredths of a second to sweep.
-MAX_EDGES = 1_000_000
+# The edges of all of a page's diagrams: under 3 MB, and a few hundredths of a second to sweep.
+MAX_EDGES = 700_000
 
 
 class Room:
@@ -26,13 +26,14 @@ class Room:
         if len(frozen.children) > self._left:
             raise LimitError(f"a page has room for diagrams of {MAX_EDGES:,} edges")
         self._left -= len(frozen.children)
-        width = 2 if frozen.size <= 2**16 else 4
+        width = 2 if frozen.size <= 2**16 else 3
+        low_bytes = frozen.children.astype("<u4").view("u1").reshape(-1, 4)[:, :width]
         return {
             "levels": [list(level) for level in frozen.levels],
             "terminals": len(diagram.values),
             "roots": list(frozen.roots),
             "bytesPerEdge": width,
-            "children": base64.b64encode(frozen.children.astype(f"<u{width}").tobytes()).decode(),
+            "children": base64.b64encode(low_bytes.tobytes()).decode(),
         }
 
 

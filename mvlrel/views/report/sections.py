@@ -17,14 +17,21 @@ from mvlrel.measures.performance.distribution import distribution
 from mvlrel.measures.time.rates import availability_importance, state_probabilities
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuits.circuit import Circuit, logic_of
+from mvlrel.model.structure.combinators import block
+from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.monotony import is_plainly_monotone
+from mvlrel.model.structure.node import walk
+from mvlrel.problem.problem import Problem
 from mvlrel.system.compile import prepare
 from mvlrel.system.study import Study
 from mvlrel.system.system import System
 from mvlrel.table import Table
 from mvlrel.table.display import cell, cells
 from mvlrel.views.drawings.draw import Options, picture_of
-from mvlrel.views.drawings.style import counted
+from mvlrel.views.drawings.numbers import stated_chances
+from mvlrel.views.drawings.structures.fault_tree import fault_tree
+from mvlrel.views.drawings.structures.network import edge_ends
+from mvlrel.views.drawings.style import Shading, counted
 from mvlrel.views.report.contents import Contents
 from mvlrel.views.report.live import Live, blocks_in, live_circuit, live_system
 
@@ -53,12 +60,12 @@ def contents_of(source: object, time: float | str | None) -> Contents:
         study.model.name,
         [],
         live_system(study),
-        parts={part.name: part.label for part in problem.components},
+        parts=_labels(problem),
         blocks={name: node.data.label for name, node in blocks_in(problem).items()},
     )
     if problem.choice_needed:
         _add_outcomes(contents, study)
-        why = "A ranking needs one outcome as the failure: make the report with `outcome` set."
+        why = "Left out: a ranking needs a report on one outcome, which is then the failure."
         contents.sections.append(("Importance", why))
     else:
         _add_failure(contents, study)
@@ -124,6 +131,13 @@ def _(chain: MarkovChain, time: float | str | None) -> Contents:
     return contents
 
 
+def _labels(problem: Problem) -> dict[str, str]:
+    """An edge with no label can be found by the names of its ends."""
+    networks = (node for node in walk([problem.structure]) if node.op == "network")
+    ends = {name: label for node in networks for name, label in edge_ends(node).items()}
+    return {part.name: part.label or ends.get(part.name, "") for part in problem.components}
+
+
 def _of_partial_table(study: Study) -> Contents:
     bounds = analyze(System(study))
     low, high = (cell(bounds.summary[f"availability_{end}"]) for end in ("low", "high"))
@@ -158,6 +172,10 @@ def _add_outcomes(contents: Contents, study: Study) -> None:
     if problem.event_trees:
         heading = "Event trees" if problem.event_trees[1:] else "Event tree"
         contents.add(heading, lambda: picture_of(system, Options("event_tree")))
+    if problem.choice_needed and (gates := _outermost_gates(problem)):
+        top = block("fault trees", Expression("each", gates, None, True))
+        chances = stated_chances(study)
+        contents.add("Fault trees", lambda: fault_tree(top, Shading(), "", None, chances))
     # The table of a study with a chosen outcome has only that row, and the page wants them all.
     every = System(replace(study, problem=replace(problem, chosen=None)))
     table = contents.add("Outcomes", lambda: outcomes(every), command="outcomes")
@@ -171,6 +189,14 @@ def _add_outcomes(contents: Contents, study: Study) -> None:
             )
         else:
             contents.answer.append(f"The model has {counted(len(figures), 'outcome')}.")
+
+
+def _outermost_gates(problem: Problem) -> tuple[Expression, ...]:
+    """The gates that event trees ask about, or else the outcomes themselves."""
+    roots = [path.when for tree in problem.event_trees for path in tree.sequences]
+    roots = roots or [outcome.event for outcome in problem.outcomes]
+    nodes = walk(roots, lambda node: () if node.op == "block" else node.args)
+    return tuple(node for node in nodes if node.op == "block")
 
 
 def _availability(result: Table) -> str:

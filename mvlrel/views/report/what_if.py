@@ -97,6 +97,7 @@ class WhatIf:
             "row": self._row,
             "starts": self.problem.variable_layout.starts.tolist(),
             "components": [self._component(part) for part in reported],
+            "isTree": self.problem.top_event is not None,
             "areSignals": self._are_signals,
             "outcome": self._outcome,
             "sources": self._sources,

@@ -36,6 +36,16 @@ def network(node: Expression, shading: Shading, title: str, depth: int | None) -
     return artist.picture(sorted(nearby), title, MOST)
 
 
+def edge_ends(node: Expression) -> dict[str, str]:
+    """Return, for each component on an edge of a network, the labels of the nodes that it joins."""
+    labels = node.data.labels
+    return {
+        part.name: f"{labels[u]} to {labels[v]}"
+        for (u, v, _), arg in zip(node.data.edges, node.args, strict=False)
+        if (part := component_in(arg)) is not None
+    }
+
+
 class _Artist:
     def __init__(self, node: Expression, shading: Shading) -> None:
         self.network: Network = node.data

@@ -6,8 +6,7 @@ import { nestedFigure } from "./figures/nested.js";
 import { sheetFigure } from "./figures/sheets.js";
 import { viewportOf } from "./figures/viewport.js";
 import { BadChoice, addressOf, choicesIn } from "./model/address.js";
-import { solverFor } from "./model/answer.js";
-import { statusOf } from "./model/status.js";
+import { assessorFor } from "./model/status.js";
 import { controlsFor, readoutFor, showEditor } from "./panels/editor.js";
 import { showRefusal, showResult } from "./panels/result.js";
 import { startSearch } from "./panels/search.js";
@@ -16,9 +15,7 @@ import { showTables } from "./panels/tables.js";
 
 /** @type {PageData} */
 const page = JSON.parse(required("#data").textContent || "");
-const solve = page.model && solverFor(page.model);
-/** @param {Choices} choices */
-const statusUnder = (choices) => page.model && solve && statusOf(page.model, solve(choices));
+const statusUnder = page.model ? assessorFor(page.model) : () => null;
 const atBaseline = statusUnder(new Map());
 // Null on a page that does not recompute, and where the address cannot be followed.
 let current = atBaseline;
@@ -105,11 +102,10 @@ function focusEditor() {
  */
 function chooseNamed(key, clicked = null) {
   chosenKey = key;
-  // Only the system's picture unfolds. The diagram marks the bar that holds the component.
-  const [structure] = allFigures;
-  if (key && structure && structure.viewport.svg !== clicked) {
-    if (!shapesIn(structure.viewport.svg, `.${key}`).length) structure.reveal(key);
-    shapesIn(structure.viewport.svg, `.${key}`).slice(0, 1).forEach(structure.viewport.approach);
+  for (const { viewport, reveal } of key ? allFigures : []) {
+    if (viewport.svg === clicked) continue;
+    if (!shapesIn(viewport.svg, `.${key}`).length) reveal(key);
+    shapesIn(viewport.svg, `.${key}`).slice(0, 1).forEach(viewport.approach);
   }
   refresh();
   refreshEditor();

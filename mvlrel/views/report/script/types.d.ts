@@ -18,8 +18,8 @@ interface DiagramData {
   levels: [number, number, number][];
   terminals: number;
   roots: number[];
-  bytesPerEdge: 2 | 4;
-  /** Base64 of each node's children, from the deepest level up. */
+  bytesPerEdge: number;
+  /** Base64 of each node's children, from the deepest level up, with the low byte first. */
   children: string;
 }
 
@@ -52,6 +52,8 @@ interface ModelData {
   components: Component[];
   /** Whether those are a circuit's inputs, which take values and do not fail. */
   areSignals: boolean;
+  /** Whether a block's number is that of a gate occurring, or else of it delivering nothing. */
+  isTree: boolean;
   outcome: { diagram: DiagramData; works: number[]; fails: number[] } | null;
   /** Gives the probability of each root where `occurs` marks terminals, or else of each terminal. */
   sources: { diagram: DiagramData; occurs: number[] | null }[];
@@ -72,7 +74,7 @@ interface Diagram {
   levels: Level[];
   /** The level of each node. Terminals are one below the last. */
   levelOf: Uint32Array;
-  children: Uint16Array | Uint32Array;
+  children: Uint32Array;
   roots: number[];
 }
 

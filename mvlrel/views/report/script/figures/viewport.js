@@ -43,26 +43,29 @@ export function viewportOf(figure) {
 
   /** @param {SVGGraphicsElement} target */
   function approach(target) {
+    const isTiny = matrix().a < READABLE_SCALE;
+    // A wide picture has a low frame, which would show little of it from nearby.
+    if (isTiny) svg.style.minHeight = "60vh";
     const [box, frame] = [target.getBoundingClientRect(), svg.getBoundingClientRect()];
     const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
     const isSeen = x > frame.left && x < frame.right && y > frame.top && y < frame.bottom;
-    const [scale, centre] = [matrix().a, pointAt(x, y)];
-    if (scale < READABLE_SCALE) zoom(scale, centre);
-    if (isSeen) return;
+    if (isSeen && !isTiny) return;
+    const centre = pointAt(x, y);
+    if (isTiny) zoom(matrix().a);
     view.x = centre.x - view.width / 2;
     view.y = centre.y - view.height / 2;
   }
 
-  let [held, travel] = [new DOMPoint(), 0];
+  let [grabbed, travel] = [new DOMPoint(), 0];
   svg.addEventListener("pointerdown", (event) => {
-    [held, travel] = [pointAt(event.clientX, event.clientY), 0];
+    [grabbed, travel] = [pointAt(event.clientX, event.clientY), 0];
   });
   svg.addEventListener("pointermove", (event) => {
     if (!event.buttons) return;
     travel += Math.hypot(event.movementX, event.movementY);
     const now = pointAt(event.clientX, event.clientY);
-    view.x += held.x - now.x;
-    view.y += held.y - now.y;
+    view.x += grabbed.x - now.x;
+    view.y += grabbed.y - now.y;
   });
   svg.addEventListener("click", (event) => travel > DRAG && event.stopPropagation(), true);
   svg.addEventListener("wheel", (event) => {

@@ -7,11 +7,11 @@ const CANCELLED = 1e-9;
 
 /**
  * @param {Answer} answer
- * @param {Conditionals} given
+ * @param {Conditionals} conditionals
  * @param {Component} component
  * @returns {Importance}
  */
-export function importanceOf(answer, given, component) {
+export function importanceOf(answer, conditionals, component) {
   const { start, threshold } = component;
   const chances = answer.probabilities(component);
   const low = side(chances, 0, Math.max(threshold, 1));
@@ -21,22 +21,22 @@ export function importanceOf(answer, given, component) {
   /** @type {(weights: number[], values: Float64Array) => number} */
   const mean = (weights, values) => total(weights.map((w, state) => w * values[start + state]));
 
-  const birnbaum = mean(gain, given.steps);
-  const resolution = CANCELLED * mean(gain, given.scale);
+  const birnbaum = mean(gain, conditionals.steps);
+  const resolution = CANCELLED * mean(gain, conditionals.scale);
   const chanceLow = total(chances.slice(0, threshold));
   // What keeping it high would save. Without dependence that needs no subtraction.
   const saved = component.marginals
-    ? given.unavailability - mean(high, given.fails)
+    ? conditionals.unavailability - mean(high, conditionals.fails)
     : chanceLow && birnbaum * chanceLow;
   return {
     birnbaum,
-    fussellVesely: saved / given.unavailability,
+    fussellVesely: saved / conditionals.unavailability,
     resolution,
     fussellVeselyResolution: component.marginals
       ? CANCELLED
-      : (resolution * chanceLow) / given.unavailability,
-    achievementWorth: mean(low, given.fails) / given.unavailability,
-    isCritical: given.availability > 0 && given.works[start] === 0,
+      : (resolution * chanceLow) / conditionals.unavailability,
+    achievementWorth: mean(low, conditionals.fails) / conditionals.unavailability,
+    isCritical: conditionals.availability > 0 && conditionals.works[start] === 0,
   };
 }
 

@@ -1,6 +1,7 @@
 // What has failed and what is critical, under one set of choices.
 
 import { brief } from "../numbers.js";
+import { solverFor } from "./answer.js";
 import { importanceOf } from "./importance.js";
 
 /**
@@ -17,29 +18,44 @@ const FAILED = { kind: "failed", sign: "\u2715", meaning: "has failed" };
 const CRITICAL = { kind: "critical", sign: "!", meaning: "critical" };
 
 /**
+ * Returns the function that gives the status under any choices.
+ * @param {ModelData} model
+ * @returns {(choices: Choices) => Status}
+ */
+export function assessorFor(model) {
+  const solve = solverFor(model);
+  const intact = solve(new Map(model.components.map((part) => [part, part.words.length - 1])));
+  return (choices) => statusOf(model, solve(choices), intact);
+}
+
+/**
  * @param {ModelData} model
  * @param {Answer} answer
+ * @param {Answer} intact With nothing failed. A gate that occurs even then is no failure.
  * @returns {Status}
  */
-export function statusOf(model, answer) {
-  const given = answer.conditionals;
+function statusOf(model, answer, intact) {
+  const conditionals = answer.conditionals;
   const [importance, marks, readouts] = [new Map(), new Map(), new Map()];
   for (const component of model.components) {
     const chances = answer.probabilities(component);
-    const measures = given && importanceOf(answer, given, component);
+    const measures = conditionals && importanceOf(answer, conditionals, component);
     if (measures) importance.set(component, measures);
     const choice = answer.choices.get(component);
-    const isHeld = model.areSignals && typeof choice === "number";
+    const isConstant = model.areSignals && typeof choice === "number";
     const hasFailed = !model.areSignals && chances.length > 1 && !chances.slice(1).some(Boolean);
-    const mark = isHeld ? held(choice) : hasFailed ? FAILED : markOf(component, choice, measures);
+    const stateMark = hasFailed ? FAILED : markOf(component, choice, measures);
+    const mark = isConstant ? constantMark(choice) : stateMark;
     if (mark) marks.set(component.key, mark);
     readouts.set(component.key, brief(chances[0]));
   }
   for (const [key, terms] of Object.entries(model.readouts)) {
-    const [chance, isCertain] = [answer.sum(terms), terms.length && answer.isCertain(terms[0])];
+    const [chance, isCertain] = [answer.sum(terms), answer.isCertain(terms[0])];
     readouts.set(key, brief(chance));
-    if (key.startsWith("block-") && isCertain) marks.set(key, FAILED);
-    if (key.startsWith("part-") && (isCertain || !chance)) marks.set(key, held(Number(isCertain)));
+    const isFailure = key.startsWith("block-") && !intact.isCertain(terms[0]);
+    if (isFailure && isCertain) marks.set(key, FAILED);
+    const isConstant = key.startsWith("part-") && (isCertain || !chance);
+    if (isConstant) marks.set(key, constantMark(Number(isCertain)));
   }
   return { answer, importance, marks, readouts };
 }
@@ -60,6 +76,6 @@ function markOf({ words }, choice, measures) {
  * @param {number} value
  * @returns {Mark}
  */
-function held(value) {
+function constantMark(value) {
   return { kind: "set", sign: String(value), meaning: `always ${value}` };
 }

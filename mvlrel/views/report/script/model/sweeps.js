@@ -7,10 +7,11 @@
  * @returns {Diagram}
  */
 export function decoded(data, starts) {
-  const text = atob(data.children);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  const children = new (data.bytesPerEdge === 2 ? Uint16Array : Uint32Array)(bytes.buffer);
+  const [bytes, size] = [atob(data.children), data.bytesPerEdge];
+  const children = new Uint32Array(bytes.length / size);
+  for (let at = 0; at < bytes.length; at++) {
+    children[Math.floor(at / size)] |= bytes.charCodeAt(at) << (8 * (at % size));
+  }
   /** @type {Level[]} */
   const levels = [];
   let [first, edge] = [data.terminals, 0];
@@ -108,7 +109,7 @@ export function conditionalsOf(diagram, row, weights) {
  * @param {Float64Array} means
  */
 function givenStates({ levels, levelOf, children, roots }, row, reach, means) {
-  const given = new Float64Array(row.length);
+  const byState = new Float64Array(row.length);
   // A Fenwick tree over the levels at which edges end, since running sums would have to subtract.
   const ending = new Float64Array(levels.length + 1);
   /** @type {(level: number, mass: number) => void} */
@@ -123,11 +124,11 @@ function givenStates({ levels, levelOf, children, roots }, row, reach, means) {
       for (let state = 0; state < arity; state++) {
         const child = children[at++];
         const mass = reach[node] * means[child];
-        given[start + state] += mass;
+        byState[start + state] += mass;
         if (levelOf[child] > index + 1) addEdge(levelOf[child], mass * row[start + state]);
       }
     }
-    for (let state = 0; state < arity; state++) given[start + state] += skipping;
+    for (let state = 0; state < arity; state++) byState[start + state] += skipping;
   });
-  return given;
+  return byState;
 }

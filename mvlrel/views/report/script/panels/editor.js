@@ -30,7 +30,7 @@ export function readoutFor(model, key, now, baseline) {
   const terms = model.readouts[key];
   if (!terms) return "";
   const [after, before] = [now, baseline].map((answer) => formatted(answer.sum(terms)));
-  const what = key.startsWith("block-") ? "has failed" : "is 1";
+  const what = key.startsWith("part-") ? "is 1" : model.isTree ? "occurs" : "delivers nothing";
   return element("p", {}, `It ${what} with the probability ${after} (baseline ${before}).`);
 }
 
@@ -75,8 +75,8 @@ export function controlsFor(component, answer, choose) {
  * @param {string[]} texts
  */
 function typed(texts) {
-  const given = texts.filter((text) => text.trim()).map(decimal);
-  const rest = given.length === texts.length - 1 ? Math.max(1 - total(given), 0) : NaN;
+  const entered = texts.filter((text) => text.trim()).map(decimal);
+  const rest = entered.length === texts.length - 1 ? Math.max(1 - total(entered), 0) : NaN;
   return texts.map((text) => (text.trim() ? decimal(text) : Number(rest.toPrecision(15))));
 }
 

@@ -13,14 +13,15 @@ const stated = headline ? Number(headline.dataset.value) : NaN;
  */
 export function showResult(answer, release) {
   const choices = answer ? [...answer.choices] : [];
-  const given = answer && choices.length ? answer.conditionals : null;
-  const now = given ? given.unavailability : stated;
+  const conditionals = answer && choices.length ? answer.conditionals : null;
+  const now = conditionals ? conditionals.unavailability : stated;
   if (headline) {
     headline.dataset.value = String(now);
     headline.textContent = formatted(now);
   }
   const ratio = stated ? `${significant(now / stated, 4)} times the baseline` : "From a baseline";
-  showMessages(given ? `${ratio} of ${formatted(stated)}` : "", "", choices.length > 0);
+  const comparison = conditionals ? `${ratio} of ${formatted(stated)}` : "";
+  showMessages(comparison, "", choices.length > 0);
   required("#choices").replaceChildren(
     ...choices.map(([component, choice]) => {
       const { name, words } = component;
