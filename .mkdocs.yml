@@ -74,6 +74,8 @@ nav:
       - Commands: commands.md
       - The model file: model-file.md
       - Measures: measures.md
+      - Cut sets, gates and signatures: reference/cut-sets.md
+      - Rates, frequencies and averages: reference/rates.md
       - File formats: formats.md
       - Tables: reference/tables.md
       - Fault tree formats: reference/fault-tree-formats.md

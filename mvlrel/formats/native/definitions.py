@@ -24,7 +24,7 @@ def read_definitions(file: Section, scope: Scope) -> None:
             homes[name] = section
     networks = {"network"} & set(file.data) | set(file.section("networks").data)
     if networks:
-        from mvlrel.formats.native import network_section
+        from mvlrel.formats.native.sections import network as network_section
     texts = {name: _text(home, name) for name, home in homes.items() if name not in networks}
     uses: dict[str, Iterable[str]] = {
         name: names_in(texts[name][0])

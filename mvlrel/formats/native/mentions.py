@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from mvlrel.formats.native import network_section
 from mvlrel.formats.native.document import Section
+from mvlrel.formats.native.sections import network as network_section
 from mvlrel.model.syntax import names_in
 
 _NOT_REFERRING = ("name", "components", "demand", "parameters")

@@ -4,11 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mvlrel.errors import ModelError, notify, unknown
-from mvlrel.formats.native import component_sections, definitions
+from mvlrel.formats.native import definitions
 from mvlrel.formats.native.document import Section, read_document
 from mvlrel.formats.native.likely_mistakes import note_reversed, note_unused
 from mvlrel.formats.native.scope import Scope
-from mvlrel.formats.native.sections import SECTIONS, section_module
+from mvlrel.formats.native.sections import components as component_sections
+from mvlrel.formats.native.sections.optional import SECTIONS, section_module
 from mvlrel.formats.options import Options
 from mvlrel.model.dynamic_links import detached_spare_gates
 from mvlrel.model.laws.formula import parameter_table
@@ -49,7 +50,7 @@ def read(path: Path, options: Options) -> "Model | Circuit | MarkovChain":
     if "markov" in file:
         return _chain(file, options)
     if "circuit" in file:
-        from mvlrel.formats.native import circuit_section
+        from mvlrel.formats.native.sections import circuit as circuit_section
 
         file.allow(("format", "name", "circuit"))
         return circuit_section.read(file.section("circuit"), file.get("name", str, ""))
@@ -73,7 +74,7 @@ def read(path: Path, options: Options) -> "Model | Circuit | MarkovChain":
 
 
 def _chain(file: Section, options: Options) -> "MarkovChain":
-    from mvlrel.formats.native import markov_section
+    from mvlrel.formats.native.sections import markov as markov_section
 
     if options.top is not None:
         raise ModelError("`top=` does not apply to a chain")

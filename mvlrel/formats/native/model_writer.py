@@ -3,11 +3,12 @@
 import json
 
 from mvlrel.errors import ModelError
-from mvlrel.formats.native import circuit_section, markov_section
-from mvlrel.formats.native.component_sections import write_parts
 from mvlrel.formats.native.model_file import FORMAT
 from mvlrel.formats.native.plain_data import plain_data
-from mvlrel.formats.native.sections import SECTIONS, section_module
+from mvlrel.formats.native.sections import circuit as circuit_section
+from mvlrel.formats.native.sections import markov as markov_section
+from mvlrel.formats.native.sections.components import write_parts
+from mvlrel.formats.native.sections.optional import SECTIONS, section_module
 from mvlrel.formats.native.structure_text import StructureText
 from mvlrel.formats.native.toml_text import toml_text
 from mvlrel.model.chain import MarkovChain

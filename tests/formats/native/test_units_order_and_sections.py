@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 import mvlrel as mv
-from mvlrel.formats.native.sections import SECTIONS
+from mvlrel.formats.native.sections.optional import SECTIONS
 from mvlrel.formats.native.toml_text import toml_text
 from tests.close import close
 
@@ -117,8 +117,8 @@ def test_a_new_section_is_a_module_and_a_line(monkeypatch, write, tmp_path):
         read=lambda file, scope: {"top_event": scope.expression(file, "hazard")},
         write=lambda model, texts: {"hazard": texts.of(model.structure.args[0])},
     )
-    monkeypatch.setitem(sys.modules, "mvlrel.formats.native.hazard_section", module)
-    monkeypatch.setitem(SECTIONS, "hazard_section", ("hazard",))
+    monkeypatch.setitem(sys.modules, "mvlrel.formats.native.sections.hazard", module)
+    monkeypatch.setitem(SECTIONS, "hazard", ("hazard",))
     model = mv.load(write("m.toml", 'hazard = "a & b"\n[events]\na = 0.5\nb = 0.25'))
     mv.save(model, tmp_path / "saved.toml")
     assert down(model) == 0.125

@@ -20,12 +20,12 @@ if TYPE_CHECKING:
     from mvlrel.model.model import Model
 
 SECTIONS: dict[str, tuple[str, ...]] = {
-    "outcomes.section": ("event_trees", "phases", "outcomes", "outcome", "initiator"),
-    "demand_section": ("demand",),
-    "dependence_sections": ("therp", "common_causes"),
-    "dynamic_sections": ("triggers", "sequence_enforcers", "mutual_exclusions"),
-    "decisions.upgrades_section": ("upgrades",),
-    "decisions.observations_section": ("observations",),
+    "outcomes": ("event_trees", "phases", "outcomes", "outcome", "initiator"),
+    "demand": ("demand",),
+    "dependence": ("therp", "common_causes"),
+    "dynamic": ("triggers", "sequence_enforcers", "mutual_exclusions"),
+    "upgrades": ("upgrades",),
+    "observations": ("observations",),
 }
 
 
@@ -39,4 +39,4 @@ class SectionModule(Protocol):
 
 def section_module(name: str) -> SectionModule:
     """Return the module, which is loaded only when it is needed."""
-    return cast(SectionModule, import_module(f"mvlrel.formats.native.{name}"))
+    return cast(SectionModule, import_module(f"mvlrel.formats.native.sections.{name}"))

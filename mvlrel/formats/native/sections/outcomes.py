@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from mvlrel.errors import ModelError
 from mvlrel.formats.native.document import Section
-from mvlrel.formats.native.outcomes.event_trees import read_tree, write_tree
 from mvlrel.formats.native.scope import Scope
+from mvlrel.formats.native.sections.event_trees import read_tree, write_tree
 from mvlrel.model.events.outcomes import Outcomes, checked_time_unit, components_in, every_phase
 from mvlrel.model.events.phase import Phase
 from mvlrel.model.model import Model, origin_of

@@ -1,1 +1,0 @@
-"""The sections of a model file that hold upgrades and observed cases."""

@@ -1,1 +1,0 @@
-"""Event trees, phases and other named outcomes in a model file."""
