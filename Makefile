@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 KERNEL := $(wildcard mvlrel/kernel/*/*.cpp mvlrel/kernel/*/*.hpp)
+SCRIPT := mvlrel/views/report/script
 
 .PHONY: demo test lint format docs stub sanitize bench gallery fuzz
 
@@ -21,6 +22,7 @@ demo: .venv/installed
 test: .venv/installed
 	$(BIN)/python -m pytest -n auto --dist loadfile
 
+# A Node that is not Debian's does not look for Debian's modules by itself.
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -28,6 +30,8 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/clang-format --dry-run --Werror $(KERNEL)
+	NODE_PATH=/usr/share/nodejs eslint $(SCRIPT)
+	tsc --project $(SCRIPT)
 
 format: .venv/installed
 	$(BIN)/ruff check --fix-only .

@@ -38,6 +38,7 @@ def assumptions(study: Study, conditions: bool = False, timed: bool = True) -> l
     has_laws = (isinstance(law_of(part), Law) for part in study.problem.components)
     if timed and model.time is not None and any(has_laws):
         unit = f" {model.time_unit}" if model.time_unit else ""
+        unit = unit.removesuffix("s") if model.time == 1 else unit
         notes.append(f"The laws are read at time {model.time:,g}{unit}.")
     notes += study.problem.notes
     chains = [link for link in model.dependencies if isinstance(link, Therp)]

@@ -46,6 +46,24 @@ RUNS = [
     f"analyze pair.gml {GRAPH}",
     f"analyze pair.graphml {GRAPH}",
     "distribution edges.csv --terminals s,t --capacity capacity",
+    "analyze station.toml",
+    "analyze cooling.toml --force pump_a=0 --engine decomposition",
+    "outcomes loss_of_feedwater.toml --sequences",
+    "importance loss_of_feedwater.toml --outcome damage --forced",
+    "cuts loss_of_feedwater.toml --outcome damage --events --cutoff 1e-6",
+    "cuts plant.xml --time 10 --prime",
+    "outcomes flight.toml",
+    "outcomes leak.xml",
+    "analyze tree.toml --gates",
+    "signature voting.dft --time 1",
+    "improve upgrades.toml --budget 10",
+    "improve upgrades.toml --frontier",
+    "analyze ward.toml",
+    "analyze standby_pump.toml --mttf --average",
+    "analyze ordered.dft --time 1 --set rate=0.4",
+    "circuit trip.v --instances",
+    "circuit gate.aag",
+    "circuit least.mv",
 ]
 
 
@@ -57,15 +75,15 @@ def arguments(run):
 def surface():
     """A line for each name, parameter and option, so that additions leave the old lines true."""
     for name in mv.__all__:
-        own = getattr(mv, name)
+        public = getattr(mv, name)
         members = (
-            [m for m in (*vars(own), *getattr(own, "__annotations__", ())) if m[0] != "_"]
-            if inspect.isclass(own)
+            [m for m in (*vars(public), *getattr(public, "__annotations__", ())) if m[0] != "_"]
+            if inspect.isclass(public)
             else []
         )
         for path, member in [
-            (name, own),
-            *((f"{name}.{m}", getattr(own, m, None)) for m in members),
+            (name, public),
+            *((f"{name}.{m}", getattr(public, m, None)) for m in members),
         ]:
             yield path
             if (
@@ -76,9 +94,11 @@ def surface():
                 for place, one in enumerate(inspect.signature(member).parameters.values()):
                     if one.name[0] != "_":
                         yield f"{path} {'keyword' if one.kind == one.KEYWORD_ONLY else place}: {one.replace(annotation=one.empty)}"
-    for command, own in parser()._subparsers._group_actions[0].choices.items():
+    for command, options in parser()._subparsers._group_actions[0].choices.items():
         yield from (
-            f"mvlrel {command} {flag}" for action in own._actions for flag in action.option_strings
+            f"mvlrel {command} {flag}"
+            for action in options._actions
+            for flag in action.option_strings
         )
 
 
