@@ -14,9 +14,9 @@ def _files() -> list[Path]:
     # A wheel carries a copy of the folder, and a checkout has it beside the package.
     package = Path(str(resources.files("mvlrel.cli"))).parent
     folder = next(
-        own
-        for own in (package.parent / "examples", package / "examples")
-        if (own / "cooling.toml").exists()
+        candidate
+        for candidate in (package.parent / "examples", package / "examples")
+        if (candidate / "cooling.toml").exists()
     )
     return sorted(path for path in folder.iterdir() if path.is_file())
 

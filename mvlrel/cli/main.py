@@ -89,10 +89,10 @@ def parser(only: str | None = None) -> argparse.ArgumentParser:
 
 def _unexpected(word: str, name: str) -> Error:
     known = {
-        own: [flag for group in _groups(command).values() for flags, _ in group for flag in flags]
-        for own, command in COMMANDS.items()
+        other: [flag for group in _groups(command).values() for flags, _ in group for flag in flags]
+        for other, command in COMMANDS.items()
     }
-    if owners := [own for own, flags in known.items() if word in flags and own != name]:
+    if owners := [other for other, flags in known.items() if word in flags and other != name]:
         return Error(f"{word} is not an option of {name}, but of {listed(owners)}")
     if word.startswith("-") and name in known:
         return unknown("option", word, known[name])

@@ -81,10 +81,10 @@ def structure_from_lists(components: Sequence[Component], rows: Sequence[Any]) -
         try:
             if not isinstance(row, list) or len(row) != len(components) + 1:
                 raise ModelError(f"it must list {len(components)} states, and then the result")
-            for own, component, state in zip(known, components, row, strict=False):
-                if isinstance(state, list | dict) or state not in own:
-                    own[state] = state_number(component, state)
-            states[index] = [own[state] for own, state in zip(known, row, strict=False)]
+            for numbers, component, state in zip(known, components, row, strict=False):
+                if isinstance(state, list | dict) or state not in numbers:
+                    numbers[state] = state_number(component, state)
+            states[index] = [numbers[state] for numbers, state in zip(known, row, strict=False)]
             values.append(exact(row[-1], "the result"))
         except ModelError as error:
             raise ModelError(f"in case {index + 1}: {error.message}") from None

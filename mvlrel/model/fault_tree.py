@@ -62,11 +62,11 @@ def with_recovery(error: Expression, recovery: Expression | Number | str) -> Exp
     basic, depth = error, 1
     while _has_recovery(basic):
         basic, depth = basic.args[0].args[0], depth + 1
-    own, number = component_of(basic), f" {depth}" if depth > 1 else ""
+    action, number = component_of(basic), f" {depth}" if depth > 1 else ""
     if not isinstance(recovery, Expression):
-        label = f"Recovery{number} from {own.name} fails"
-        recovery = event(f"{own.name} recovery{number}", recovery, tags=own.tags, label=label)
-    return block(f"{own.name} unrecovered{number}", error & recovery)
+        label = f"Recovery{number} from {action.name} fails"
+        recovery = event(f"{action.name} recovery{number}", recovery, tags=action.tags, label=label)
+    return block(f"{action.name} unrecovered{number}", error & recovery)
 
 
 def _has_recovery(error: object) -> bool:

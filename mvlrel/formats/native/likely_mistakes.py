@@ -32,13 +32,13 @@ def note_reversed(model: Model, events: Container[str], path: Path) -> None:
     helps: dict[int, set[bool]] = {id(model.structure): {True}}
     nodes = walk([model.structure])
     for node in reversed(nodes):
-        own = helps[id(node)]
+        senses = helps[id(node)]
         if node.op == "not":
-            own = {not sense for sense in own}
+            senses = {not sense for sense in senses}
         elif node.op not in ("block", "min", "max", "k_out_of_n"):
-            own = {True, False}
+            senses = {True, False}
         for arg in node.args:
-            helps.setdefault(id(arg), set()).update(own)
+            helps.setdefault(id(arg), set()).update(senses)
     names = [
         node.name
         for node in nodes

@@ -37,7 +37,11 @@ def convert_values(file: Section, of_table: str | None) -> str | None:
                 if isinstance(given, list)
                 else performance_in(given, unit, f"the {key}")
             )
-    if unit and not stated and any(convert_performance(1, own, unit) != 1 for own in set(written)):
+    if (
+        unit
+        and not stated
+        and any(convert_performance(1, other, unit) != 1 for other in set(written))
+    ):
         notify(
             f"{file.path}: the values have several units, so all were converted, and a number "
             f"without a unit is in {unit}; state performance_unit to choose another"

@@ -32,8 +32,8 @@ class StructureText:
         nodes = [node for node in walk([root]) if id(node) not in self._phrases]
         uses = use_counts(nodes)
         for node in nodes:
-            own = self._phrase(node)
-            is_long = len(own[0]) > LONGEST_PHRASE and node is not root
+            phrase = self._phrase(node)
+            is_long = len(phrase[0]) > LONGEST_PHRASE and node is not root
             # A shared part is written once, or the text could grow exponentially.
             is_shared = (
                 uses[id(node)] > 1
@@ -41,7 +41,7 @@ class StructureText:
                 and node.op not in ("block", "network")
             )
             self._phrases[id(node)] = (
-                named(self._block("part", own[0])) if is_long or is_shared else own
+                named(self._block("part", phrase[0])) if is_long or is_shared else phrase
             )
         return self._phrases[id(root)][0]
 
@@ -94,9 +94,9 @@ class StructureText:
             "kind": "flow" if shape.is_flow else "connectivity",
             "terminals": [shape.nodes[index] for index in shape.terminals],
             "edges": [
-                {"from": shape.nodes[u], "to": shape.nodes[v], "component": own}
+                {"from": shape.nodes[u], "to": shape.nodes[v], "component": part}
                 | ({"directed": True} if directed else {})
-                for (u, v, directed), own in zip(shape.edges, parts, strict=False)
+                for (u, v, directed), part in zip(shape.edges, parts, strict=False)
             ],
             "nodes": nodes,
         }

@@ -98,19 +98,21 @@ class Builder:
         self._parts.append(None if part is None else self._checked(part, what))
 
     def _part(self, name: str, details: Attributes, reliability: Reliability) -> Expression | None:
-        own = {key: details[key] for key in _STATES if key in details}
+        states = {key: details[key] for key in _STATES if key in details}
         capacity = _capacity(name, details)
         if "component" in details and isinstance(details["component"], Expression | Number):
-            if own:
+            if states:
                 raise ModelError(
-                    f'"{name}" has a component, so it cannot also have {next(iter(own))}'
+                    f'"{name}" has a component, so it cannot also have {next(iter(states))}'
                 )
             part = self._operand(details["component"], f'"{name}"')
-        elif own.keys() & SOURCES or reliability is not None:
-            own = own if own.keys() & SOURCES else own | {"reliability": reliability}
-            if capacity and self.is_flow and not own.keys() & {"values", "probabilities"}:
-                own["values"], capacity = [0, capacity], None
-            part = Component(str(details.get("component", name)), **own, normalize=self.normalize)
+        elif states.keys() & SOURCES or reliability is not None:
+            states = states if states.keys() & SOURCES else states | {"reliability": reliability}
+            if capacity and self.is_flow and not states.keys() & {"values", "probabilities"}:
+                states["values"], capacity = [0, capacity], None
+            part = Component(
+                str(details.get("component", name)), **states, normalize=self.normalize
+            )
         else:
             return None
         return part if capacity is None or not self.is_flow else capacity * part

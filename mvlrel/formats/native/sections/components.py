@@ -133,9 +133,11 @@ def write_parts(model: Model) -> dict[str, Any]:
     components, events = {}, {}
     for component in components_as_set(model):
         fields = _fields(component)
-        own = {"probability" if key == "unavailability" else key: fields[key] for key in fields}
-        if is_tree and own.keys() <= set(_EVENT_KEYS):
-            events[component.name] = own
+        event_fields = {
+            "probability" if key == "unavailability" else key: fields[key] for key in fields
+        }
+        if is_tree and event_fields.keys() <= set(_EVENT_KEYS):
+            events[component.name] = event_fields
         else:
             components[component.name] = fields
     order = [component.name for component in model.components]

@@ -43,7 +43,7 @@ def _sequence(entry: Section, scope: Scope) -> SequenceLike:
 def write_tree(tree: EventTree, texts: "StructureText") -> dict[str, object]:
     """Return the tree's keys, without those that reading would work out again."""
     spelt = branches_of([one.when for one in tree.sequences])
-    entries = [_entry(one, own, texts) for one, own in zip(tree.sequences, spelt, strict=True)]
+    entries = [_entry(one, terms, texts) for one, terms in zip(tree.sequences, spelt, strict=True)]
     for number, entry in enumerate(entries, 1):
         if entry["name"] == f"{tree.name}_{number}":
             del entry["name"]

@@ -70,7 +70,7 @@ def _upgrade(
 
 def write(model: Model, texts: "StructureText") -> dict[str, object]:
     """Return the key for the model's upgrades. A table that they came from is written out."""
-    return {"upgrades": {own.name: _fields(own) for own in origin_of(model).upgrades}}
+    return {"upgrades": {upgrade.name: _fields(upgrade) for upgrade in origin_of(model).upgrades}}
 
 
 def _fields(upgrade: Upgrade) -> dict[str, object]:
