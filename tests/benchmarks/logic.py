@@ -25,7 +25,7 @@ class Cudd:
         backwards = nx.DiGraph(
             [
                 *(((), name) for name in circuit.outputs),
-                *((g, s) for g, own in logic_of(circuit).fanin.items() for s in own),
+                *((g, s) for g, used in logic_of(circuit).fanin.items() for s in used),
             ]
         )
         self.order = [name for name in nx.dfs_postorder_nodes(backwards, ()) if name != ()]
@@ -96,8 +96,8 @@ def ours(file, gates):
         )
 
 
-def compared(case, peer, own, *arguments):
-    results = apart(peer, *arguments), apart(own, *arguments), apart(own, *arguments, threads=1)
+def compared(case, peer, solve, *arguments):
+    results = apart(peer, *arguments), apart(solve, *arguments), apart(solve, *arguments, threads=1)
     same(results[1].answer, results[0].answer)
     return comparison(case, *results)
 
