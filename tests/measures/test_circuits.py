@@ -34,7 +34,7 @@ class Plain:
         self.outputs = ["g8", rng.choice(["g7", "g4", "i0"])]
         self.circuit = mv.Circuit(self.inputs, texts, self.outputs, radix=radix)
         self.vectors = {
-            x: math.prod(own[s] for own, s in zip(self.inputs.values(), x, strict=True))
+            x: math.prod(chances[s] for chances, s in zip(self.inputs.values(), x, strict=True))
             for x in itertools.product(range(radix), repeat=len(self.inputs))
         }
 
@@ -85,12 +85,12 @@ def test_stuck_at_faults(seed):
             for v in range(plain.radix)
         ]
         assert row["observability"] == close(plain.chance(set().union(*tests).__contains__))
-        for value, own in enumerate(tests):
-            assert row[f"detection_{value}"] == close(plain.chance(own.__contains__))
+        for value, vectors in enumerate(tests):
+            assert row[f"detection_{value}"] == close(plain.chance(vectors.__contains__))
             assert (f"{row['gate']} stuck at {value}" in table.summary["redundant_faults"]) == (
-                not own
+                not vectors
             )
-            assert not own or tuple(map(int, row[f"test_{value}"])) in own
+            assert not vectors or tuple(map(int, row[f"test_{value}"])) in vectors
 
 
 @seeds

@@ -91,8 +91,8 @@ def read(path: Path, options: Options) -> Circuit:
     for entry in inputs:
         netlist.add_inputs([signals[entry.literals[0]]], entry.place)
     for entry in latches:
-        held, data = entry.literals[:2]
-        netlist.add_flip_flop(signals[held], term(data, entry.place), entry.place)
+        state, data = entry.literals[:2]
+        netlist.add_flip_flop(signals[state], term(data, entry.place), entry.place)
     for entry in ands:
         operands = tuple(term(literal, entry.place) for literal in entry.literals[1:])
         netlist.add_gate(signals[entry.literals[0]], logic("and", operands), entry.place)

@@ -145,7 +145,11 @@ def _term(operation: Operation, terms: Mapping[Bit, Term]) -> Term:
     inputs: list[Term] = []
     for bit in operation.inputs:
         term = terms[bit] if isinstance(bit, Operation) else bit
-        if isinstance(term, Logic) and term.kind == operation.kind in _ASSOCIATIVE and len(term.inputs) < _WIDEST:
+        if (
+            isinstance(term, Logic)
+            and term.kind == operation.kind in _ASSOCIATIVE
+            and len(term.inputs) < _WIDEST
+        ):
             inputs += term.inputs
         else:
             inputs.append(term)

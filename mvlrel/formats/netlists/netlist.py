@@ -95,15 +95,15 @@ class Netlist:
             self.wires[alias] = source
 
     def add_flip_flop(
-        self, held: str, data: Term, place: Place, clocks: Iterable[str] = ()
+        self, state: str, data: Term, place: Place, clocks: Iterable[str] = ()
     ) -> None:
         """Add a flip-flop or a latch. Its asynchronous resets count among its `clocks`."""
-        self._claim(held, place)
+        self._claim(state, place)
         if not isinstance(data, str) or isinstance(data, Unknown):
-            self.add_gate(f"{held}$next", data, place)
-            data = f"{held}$next"
+            self.add_gate(f"{state}$next", data, place)
+            data = f"{state}$next"
         self._mentions[data] = place
-        self.stored[held] = data
+        self.stored[state] = data
         self._clocks.update(clocks)
 
     def add_register(
@@ -115,13 +115,13 @@ class Netlist:
     ) -> None:
         """Add a flip-flop for each of these bits, and a gate for `others` that may share logic with them."""
         terms = dict(
-            to_gates({**(others or {}), **{f"{held}$next": bit for held, bit in data.items()}})
+            to_gates({**(others or {}), **{f"{state}$next": bit for state, bit in data.items()}})
         )
-        for held, bit in data.items():
+        for state, bit in data.items():
             # A flip-flop that receives a signal as it is needs no gate.
-            name = f"{held}$next"
+            name = f"{state}$next"
             self.add_flip_flop(
-                held, terms.pop(name) if isinstance(bit, int | str) else name, place, clocks
+                state, terms.pop(name) if isinstance(bit, int | str) else name, place, clocks
             )
         for name, term in terms.items():
             self.add_gate(name, term, place)
@@ -158,10 +158,15 @@ class Netlist:
             naming=Naming(
                 {alias: x for alias, x in naming.aliases.items() if x in signals},
                 {gate: path for gate, path in naming.instances.items() if gate in signals},
+                self._roles(),
             ),
             place=self._place_of,
         )
         return circuit_of(network)
+
+    def _roles(self) -> dict[str, str]:
+        next_states = {f"{state}$next": data for state, data in self.stored.items()}
+        return {name: name for name in self.outputs} | next_states if next_states else {}
 
     def _place_of(self, signal: str) -> Place:
         return self.places.get(signal) or self._mentions.get(signal, (str(self.path), None))
@@ -265,15 +270,17 @@ class Netlist:
         return [signal for signal in self.inputs if signal not in idle]
 
 
-def top_module(candidates: list[str], chosen: str | None, known: Iterable[str]) -> str:
+def top_module(candidates: Mapping[str, Place], chosen: str | None, known: Iterable[str]) -> str:
     """Return the module that the user chose, or else the only one that nothing instantiates."""
     if chosen is not None:
         if chosen not in (names := list(known)):
             raise unknown("module", chosen, names)
         return chosen
     if len(candidates) > 1:
+        places = [f"{name} ({Path(file).name}:{line})" for name, (file, line) in candidates.items()]
         raise ModelError(
-            f"the top module is unclear, since nothing instantiates {listed(candidates)}; choose one with `module=`"
+            f"the top module is unclear, since nothing instantiates {listed(places)}; choose one with `module=`",
+            *min(candidates.values()),
         )
     if not candidates:
         names = list(known)
@@ -283,4 +290,4 @@ def top_module(candidates: list[str], chosen: str | None, known: Iterable[str]) 
             if names
             else "there is no module in it"
         )
-    return candidates[0]
+    return next(iter(candidates))

@@ -37,10 +37,10 @@ class _File:
 
     def names(self, key: str, stem: str, count: int, least: int) -> tuple[list[str], int]:
         """Return `count` names, of which the file gives all, none or the first `least`."""
-        line, given = self.settings.get(key, (1, []))
-        if key in self.settings and len(given) not in (least, count):
-            raise ModelError(f"{key} has {len(given)} names, but {least} are needed", line=line)
-        return [*given, *(f"{stem}{index}" for index in range(len(given), count))], line
+        line, names = self.settings.get(key, (1, []))
+        if key in self.settings and len(names) not in (least, count):
+            raise ModelError(f"{key} has {len(names)} names, but {least} are needed", line=line)
+        return [*names, *(f"{stem}{index}" for index in range(len(names), count))], line
 
 
 @dataclass

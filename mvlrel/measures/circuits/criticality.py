@@ -117,7 +117,7 @@ def instance_criticality(circuit: Circuit) -> Table:
         for instance in logic.naming.instances_around(name) or [TOP_LEVEL]:
             members.setdefault(instance, []).append(gate.observability)
     total = math.fsum(gate.observability for gate in found.values())
-    sums = {instance: math.fsum(own) for instance, own in members.items()}
+    sums = {instance: math.fsum(terms) for instance, terms in members.items()}
     names = sorted(sums, key=sums.__getitem__, reverse=True)
     columns: dict[str, Cells] = {
         "instance": names,
@@ -159,7 +159,7 @@ def _measured(
     try:
         # A few gates that do not fit under the shared order are worth an order of their own.
         with limits(min(memory(), 2**22 * max(len(conditions), 16)) if order else memory()):
-            diagram = diagram_of(logic, [root for own in conditions for root in own], order)
+            diagram = diagram_of(logic, [root for roots in conditions for root in roots], order)
     except LimitError:
         if not order:
             raise
@@ -168,11 +168,11 @@ def _measured(
         gap = " " if logic.radix > 10 else ""
         tests = [None if x is None else gap.join(map(str, x)) for x in true_vectors(diagram)]
         start = 0
-        for own in conditions:
-            end = start + max(len(own) - 1, 2)
-            observability = sum(chances[start:end]) if len(own) == 2 else chances[end]
+        for roots in conditions:
+            end = start + max(len(roots) - 1, 2)
+            observability = sum(chances[start:end]) if len(roots) == 2 else chances[end]
             yield _Testability(observability, chances[start:end], tests[start:end])
-            start += len(own)
+            start += len(roots)
         return
     half = len(conditions) // 2
     for some in [conditions[:half], conditions[half:]] if half > 4 else [[x] for x in conditions]:

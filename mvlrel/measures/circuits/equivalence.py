@@ -17,7 +17,8 @@ def equivalence(first: Circuit, second: Circuit, *, by_position: bool = False) -
     ----------
     first, second : Circuit
         Their ports are matched by name where both have the same names, and otherwise by position.
-        If one has more inputs, those that the other lacks and that nothing reads are left out.
+        If one has more inputs, those that the other lacks and that reach no output are left out.
+        What flip-flops receive is matched by the names of the flip-flops, where those agree.
     by_position : bool, default False
         Whether to match by position even where the names agree.
 
@@ -35,40 +36,46 @@ def equivalence(first: Circuit, second: Circuit, *, by_position: bool = False) -
     """
     ours, theirs = logic_of(first), logic_of(second)
     inputs = _paired(*_inputs_to_match(ours, theirs), "inputs", by_position)
-    outputs = _paired(ours.outputs, theirs.outputs, "outputs", by_position)
-    for own, other in (*inputs.items(), *outputs.items()):
-        if ours.radix_of(own) != theirs.radix_of(other):
+    by_role = [] if by_position else _paired_by_role(ours, theirs)
+    outputs = by_role or _paired(ours.outputs, theirs.outputs, "outputs", by_position)
+    for name, other in (*inputs, *outputs):
+        if ours.radix_of(name) != theirs.radix_of(other):
             raise ModelError(
-                f'the circuits have different numbers of logic values, at "{own}" and "{other}"'
+                f'the circuits have different numbers of logic values, at "{name}" and "{other}"'
             )
-    signals: dict[str, Expression] = {other: ours.sources[own] for own, other in inputs.items()}
+    signals: dict[str, Expression] = dict(theirs.sources)
+    signals |= {other: ours.sources[name] for name, other in inputs}
     for gate in theirs.order:
         signals[gate] = theirs.drive(gate, signals.__getitem__)
-    differences = [ours.differ(ours.signals[own], signals[other]) for own, other in outputs.items()]
+    differences = [ours.differ(ours.signals[name], signals[other]) for name, other in outputs]
     examples = true_vectors(diagram_of(ours, differences))
     found = (dict(zip(ours.inputs, x, strict=True)) for x in examples if x is not None)
     counterexample = next(found, None)
     return Table(
         {
-            "output": list(outputs),
-            "other_output": list(outputs.values()),
+            "output": [name for name, _ in outputs],
+            "other_output": [other for _, other in outputs],
             "equal": [example is None for example in examples],
         },
         {"equivalent": counterexample is None, "counterexample": counterexample},
         title=f"{first.name} and {second.name}" if first.name and second.name else "",
         notes=[
             f"The {what} were matched by position."
-            for what, pairs in (("inputs", inputs), ("outputs", outputs))
-            if any(own != other for own, other in pairs.items())
+            for what, pairs in (("inputs", inputs), ("outputs", [] if by_role else outputs))
+            if any(name != other for name, other in pairs)
         ],
     )
 
 
 def _inputs_to_match(ours: LogicNetwork, theirs: LogicNetwork) -> tuple[list[str], list[str]]:
-    """One format keeps a clock or a supply that another leaves out, and no gate reads it."""
+    """One format keeps a clock, a reset or a supply that another leaves out."""
 
     def needed(logic: LogicNetwork, other: LogicNetwork) -> list[str]:
-        used = {*other.inputs, *logic.outputs}.union(*logic.fanin.values())
+        used = set(logic.outputs)
+        for gate in reversed(logic.order):
+            if gate in used:
+                used.update(logic.fanin[gate])
+        used.update(other.inputs)
         return [name for name in logic.inputs if name in used]
 
     if len(ours.inputs) == len(theirs.inputs):
@@ -76,11 +83,20 @@ def _inputs_to_match(ours: LogicNetwork, theirs: LogicNetwork) -> tuple[list[str
     return needed(ours, theirs), needed(theirs, ours)
 
 
+def _paired_by_role(ours: LogicNetwork, theirs: LogicNetwork) -> list[tuple[str, str]]:
+    """Each tool makes up names for what the flip-flops receive, and lists them in any order."""
+    first, second = ours.naming.roles, theirs.naming.roles
+    is_whole = all(set(x.naming.roles.values()) == set(x.outputs) for x in (ours, theirs))
+    if not is_whole or first.keys() != second.keys():
+        return []
+    return list(dict.fromkeys((signal, second[role]) for role, signal in first.items()))
+
+
 def _paired(
-    own: Sequence[str], other: Sequence[str], what: str, by_position: bool
-) -> dict[str, str]:
-    if len(own) != len(other):
+    ours: Sequence[str], theirs: Sequence[str], what: str, by_position: bool
+) -> list[tuple[str, str]]:
+    if len(ours) != len(theirs):
         raise ModelError(
-            f"the circuits have {len(own)} and {len(other)} {what}, so they cannot be compared"
+            f"the circuits have {len(ours)} and {len(theirs)} {what}, so they cannot be compared"
         )
-    return dict(zip(own, other if by_position or set(own) != set(other) else own, strict=True))
+    return list(zip(ours, theirs if by_position or set(ours) != set(theirs) else ours, strict=True))

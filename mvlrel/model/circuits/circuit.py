@@ -113,11 +113,11 @@ class Circuit(Displayed):
         [{'output': 'y', 'probability': 0.45}]
         """
         logic = self._logic
-        given = labelled(probabilities, "the inputs' probabilities")
-        if given is None:
-            given = dict.fromkeys(self.inputs, probabilities)
-        names = logic.chosen(list(given), logic.sources, "input")
-        chances = self._chances | dict(zip(names, given.values(), strict=True))
+        by_name = labelled(probabilities, "the inputs' probabilities")
+        if by_name is None:
+            by_name = dict.fromkeys(self.inputs, probabilities)
+        names = logic.chosen(list(by_name), logic.sources, "input")
+        chances = self._chances | dict(zip(names, by_name.values(), strict=True))
         network = checked_network(
             chances, logic.gates, self.outputs,
             radix=logic.radix, radices=logic.radices, name=self.name, naming=logic.naming,
@@ -228,23 +228,23 @@ class Circuit(Displayed):
                 "unreliable gates need either an error probability (`error=`) or stuck-at probabilities (`stuck_at=`)"
             )
         logic = self._logic
-        given = labelled(error if stuck_at is None else stuck_at, "the gates' faults")
-        if given is not None and (stuck_at is None or all(isinstance(x, str) for x in given)):
-            own = dict(
-                zip(logic.chosen(list(given), logic.gates, "gate"), given.values(), strict=True)
+        by_name = labelled(error if stuck_at is None else stuck_at, "the gates' faults")
+        if by_name is not None and (stuck_at is None or all(isinstance(x, str) for x in by_name)):
+            faults = dict(
+                zip(logic.chosen(list(by_name), logic.gates, "gate"), by_name.values(), strict=True)
             )
         elif stuck_at is None:
-            own = dict.fromkeys(logic.gates, error)
+            faults = dict.fromkeys(logic.gates, error)
         else:
-            own = dict.fromkeys(
-                logic.gates, in_order(stuck_at, "stuck_at", range(len(given or ())))
+            faults = dict.fromkeys(
+                logic.gates, in_order(stuck_at, "stuck_at", range(len(by_name or ())))
             )
         tags = logic.naming.instances_around
         parts = {
-            name: erring_gate(name, own.get(name) or 0, tags(name))
+            name: erring_gate(name, faults.get(name) or 0, tags(name))
             if stuck_at is None
-            else sticking_gate(name, own.get(name), logic.radix_of(name), tags(name))
-            for name in (own if gates is None else logic.chosen(gates, logic.gates, "gate"))
+            else sticking_gate(name, faults.get(name), logic.radix_of(name), tags(name))
+            for name in (faults if gates is None else logic.chosen(gates, logic.gates, "gate"))
         }
         watched = logic.chosen(outputs, dict.fromkeys(self.outputs), "output")
         return (good_paths if topological else correct_outputs)(logic, parts, watched)

@@ -22,8 +22,8 @@ def sticking_gate(
     name: str, stuck_at: Iterable[float] | None, radix: int, tags: Sequence[str]
 ) -> Component:
     """Return the component of a gate that is stuck at each value with these probabilities."""
-    given = [0.0] * radix if stuck_at is None else in_order(stuck_at, "stuck_at", range(radix))
-    chances = [probability(p, "a stuck-at probability") for p in given]
+    entries = [0.0] * radix if stuck_at is None else in_order(stuck_at, "stuck_at", range(radix))
+    chances = [probability(p, "a stuck-at probability") for p in entries]
     if len(chances) != radix or (total := sum(map(exact, chances))) > 1:
         raise ModelError(
             f"give {radix} stuck-at probabilities, one for each value, that add up to at most 1, "

@@ -106,9 +106,9 @@ def chosen_signals(
     """Return the signals with these names or aliases, which must be known; None stands for all."""
     if names is None:
         return list(known)
-    given = texts([names] if isinstance(names, str) else names, f"the {what}s")
-    signals = [(aliases or {}).get(name, name) for name in given]
-    for name, signal in zip(given, signals, strict=True):
+    spellings = texts([names] if isinstance(names, str) else names, f"the {what}s")
+    signals = [(aliases or {}).get(name, name) for name in spellings]
+    for name, signal in zip(spellings, signals, strict=True):
         if signal not in known:
             raise unknown(what, name, known)
     return signals
@@ -172,8 +172,8 @@ def _largest_first(
 def _source(name: str, chances: Chances, radix: int) -> Component:
     if radix == 2 and chances is not None and not isinstance(chances, Iterable):
         return Component(name, reliability=probability(chances, f'the probability of "{name}"'))
-    given = [1 / radix] * radix if chances is None else chances
-    source = Component(name, in_order(given, f'the probabilities of "{name}"', range(radix)))
+    entries = [1 / radix] * radix if chances is None else chances
+    source = Component(name, in_order(entries, f'the probabilities of "{name}"', range(radix)))
     if source.probabilities is None or len(source.probabilities) != radix:
         raise ModelError(f'the input "{name}" needs {radix} probabilities')
     return source

@@ -21,10 +21,13 @@ class Naming:
         The signal that each other name of a wire stands for, such as a port of an instance.
     instances
         The instance of each gate whose name does not show it.
+    roles
+        If flip-flops were cut, the output that stands for each port, and for each `q$next`.
     """
 
     aliases: Mapping[str, str] = field(default_factory=dict)
     instances: Mapping[str, str] = field(default_factory=dict)
+    roles: Mapping[str, str] = field(default_factory=dict)
 
     def instance_of(self, gate: str) -> str:
         """Return the path of the instance that holds a gate, which is empty for the top module."""

@@ -1,4 +1,6 @@
 import itertools
+import subprocess
+import sys
 import warnings
 
 import pytest
@@ -40,6 +42,10 @@ def lowest(a):
 
 # fmt: off
 BEHAVIOURS = [
+    ("assign y = {!|a, |~b, ~ ~a[0], !!(s + 1), -~2'd1 > ~-b[1:0]};", lambda a, b, s: (a == 0) * 16 + (b != 7) * 8 + a % 2 * 4 + (s != -1) * 2 + ((b - 1) % 4 < 2)),
+    ("always_comb case (s) -1: y = 1; 4'd6: y = 2; -3'sd3: y = 3; default: y = 0; endcase", lambda a, b, s: 2 * (s == -2)),
+    ("wire \\a[0] = ~a[0]; assign y = {\\a[0] , a[0]};", lambda a, b, s: 2 - a % 2),
+    ("sub #3 u (a, y); endmodule module sub (i, o); parameter W = 1; input [W-1:0] i; output [4:0] o; wire i; reg t, o; always @* o = i;", lambda a, b, s: a),
     ("assign y = a + b;", lambda a, b, s: a + b),
     ("assign y = a - s;", lambda a, b, s: a - s % 8),
     ("assign y = $signed(a) * s;", lambda a, b, s: (a - 8 * (a > 3)) * s),
@@ -168,7 +174,7 @@ def test_an_unknown_that_reaches_an_output_needs_a_choice(body, write):
         ("rom u (a, y);", ':2: the module or cell "rom" is not defined'),
         ("rom u (a, y); endmodule module rom (input i, output o);", ':2: the module "rom" is a black box'),
         ("wire n = ~y; assign y = n & a;", ":2: the gates form a cycle"),
-        ("endmodule module n (input i, output o); assign o = i; endmodule module k (input i, output o); assign o = i;", "top module is unclear.*k, n"),
+        ("endmodule module n (input i, output o); assign o = i; endmodule module k (input i, output o); assign o = i;", r":2: the top module is unclear.*k \(m.sv:2\), n \(m.sv:2\)"),
         ("assign y = a; assign y = ~a;", ':2: "y" is driven twice'),
         ("reg r; always #5 r = ~r;", ":2: an always block that waits for a delay"),
         ('initial $system("exit");', r":2: \$system is not synth"),
@@ -193,6 +199,7 @@ def test_refusals_say_where_and_what(body, message, write):
         "r u (); endmodule module r; r p (), q ();",
         "r u (); endmodule module r #(N = 0); r #(N + 1) p (), q ();",
         pytest.param(f"assign y = {'a ^ ' * 50_000} a;", id="a long chain"),
+        pytest.param(f"assign y = {'(' * 50_000} a {')' * 50_000};", id="deep brackets"),
         "reg r; always @* while (1) r = a;",
         "function automatic f(x); return f(~x); endfunction assign y = f(a);",
         "wire [9999:0] w = {10000{a}}; assign y = ^(w * w);",
@@ -240,3 +247,93 @@ def test_a_bus_of_three_state_drivers(write):
 def test_systemverilog_in_a_v_file(write):
     text = "module m(input logic a, output logic y); logic n; assign n = a, y = ~n; endmodule"
     assert truth_table(mv.load(write("m.v", text))) == [1, 0]
+
+
+def test_a_long_sum_of_products_that_nests_to_the_right(write):
+    deep = "(a & ~b) | (" * 1400 + "~a & b" + ")" * 1400
+    text = f"module m(input a, b, output y); assign y = {deep}; endmodule"
+    assert truth_table(mv.load(write("m.v", text))) == [0, 1, 1, 0]
+
+
+def test_an_included_file_is_prepared_like_any_other_and_may_be_named_too(write):
+    part = write(
+        "part.v",
+        """// synopsys translate_off
+        `include "missing.v"
+        // synopsys translate_on
+        module part(input a, output y); assign y = ~~~a; endmodule""",
+    )
+    top = write("m.v", '`include "part.v"\nmodule m(input a, output y); part u (a, y); endmodule')
+    for files in ([top], [top, part], [part, top]):
+        assert truth_table(mv.load(*files)) == [1, 0]
+    rival = write("rival.v", "module part(input a, output y); assign y = a; endmodule")
+    with pytest.raises(mv.ModelError, match="duplicate definition of 'part'"):
+        mv.load(rival, top, part)
+
+
+@pytest.mark.parametrize("instance", ["dff f (c, q, y);", "dff #1 f (c, q, y);", "dff f (q, y);"])
+def test_the_flip_flops_of_iscas_as_people_have_copied_them(instance, write):
+    text = f"""// \u00e9
+        module dff (CK, Q, D); input CK, D; output Q; always @(posedge CK) Q <= D; endmodule
+        module m (a, y); input a; output y; {instance} and (y, a, q); endmodule"""
+    circuit = mv.load(write("m.v", text))
+    assert (circuit.inputs, truth_table(circuit)) == (("a", "q"), [0, 0, 0, 1])
+
+
+STORING = """primitive keep (q, d, c, r, note); output q; reg q; input d, c, r, note;
+    table %s ? ? ? * : ? : x; endtable endprimitive
+    `celldefine
+    module unused (input a, output y); not (y, a); endmodule
+    `endcelldefine
+    module m (input a, b, clock, reset, output y); reg note; keep (y, a & b, clock, reset, note); endmodule"""
+
+
+@pytest.mark.parametrize(
+    ("rows", "stored"),
+    [
+        ("0 r ? ? : ? : 0; 1 r 0 ? : ? : 1; ? f ? ? : ? : -; ? ? 1 ? : ? : 0;", [0, 0, 0, 1]),
+        ("1 (10) 0 ? : ? : 0; 0 (10) ? ? : ? : 1; ? ? 1 ? : ? : 1;", [1, 1, 1, 0]),
+        ("0 1 ? ? : ? : 0; 1 1 0 ? : ? : 1; ? 0 0 ? : ? : -; ? ? 1 ? : ? : 0;", [0, 0, 0, 1]),
+    ],
+    ids=["flip-flop", "inverting", "latch"],
+)
+def test_a_librarys_table_for_a_flip_flop(rows, stored, write):
+    circuit = mv.load(write("m.v", STORING % rows))
+    assert circuit.inputs == ("a", "b", "y")
+    assert truth_table(circuit.with_outputs(circuit.outputs[1:]))[::2] == stored
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "0 r 1 ? : ? : 0; 1 r 1 ? : ? : 1; ? r 0 ? : ? : -;",
+        "0 r ? ? : ? : 0; 1 r 0 ? : ? : 1; ? r 1 ? : ? : 0;",
+        "0 r 1 ? : ? : 0; 1 r 0 ? : ? : 1; 1 r 1 ? : 0 : 1; 1 r 1 ? : 1 : 0;",
+    ],
+    ids=["enable", "synchronous reset", "JK"],
+)
+def test_a_table_that_does_more_than_store_is_refused(rows, write):
+    with pytest.raises(mv.ModelError, match=':6: the primitive "keep"'):
+        mv.load(write("m.v", STORING % rows))
+
+
+def test_flip_flops_are_compared_by_their_names(write):
+    source = write(
+        "m.v",
+        """module m(input c, r, a, output reg p, q);
+        always @(posedge c or posedge r) if (r) {p, q} <= 0; else {p, q} <= {a & q, a | p}; endmodule""",
+    )
+    gates = """module m(input c, r, a, output p, q); not (rn, r); or (n1, a, p); and (n2, a, q);
+        \\$_DFF_PN0_ f (.C(c), .R(rn), .D(%s), .Q(p)), g (.C(c), .R(rn), .D(%s), .Q(q)); endmodule"""
+    for data, is_same in ((("n2", "n1"), True), (("n1", "n2"), False)):
+        table = mv.equivalence(mv.load(source), mv.load(write("gates.v", gates % data)))
+        assert (table.summary["equivalent"], list(table.notes)) == (is_same, [])
+
+
+def test_only_verilog_imports_its_front_end(write):
+    bench = write("a.bench", "INPUT(a)\nOUTPUT(y)\ny = NOT(a)")
+    blif = write("a.blif", ".inputs a\n.outputs y\n.names a y\n0 1")
+    program = (
+        "import sys, mvlrel; [*map(mvlrel.load, sys.argv[1:])]; assert 'pyslang' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", program, bench, blif], check=True)

@@ -35,8 +35,10 @@ def read(path: Path, options: Options, *more: Path) -> Circuit:
         if models.setdefault(model.name, model) is not model:
             raise ModelError(f'the model "{model.name}" is defined twice', *model.place)
     used = {name for x in models.values() for one in x.each(".subckt") for name in one.words[:1]}
-    tops = [name for name, x in models.items() if name not in used and not x.each(".blackbox")]
-    roots = [name for name, x in models.items() if x.each(".root")]
+    tops = {
+        name: x.place for name, x in models.items() if name not in used and not x.each(".blackbox")
+    }
+    roots = {name: x.place for name, x in models.items() if x.each(".root")}
     top = models[top_module(roots or tops, options.module, models)]
     netlist, library = Netlist(path, options.dont_care), Library(options.liberty)
     flattener = _Flattener(netlist, models, library)
@@ -70,8 +72,9 @@ class _Flattener:
             raise ModelError(
                 f'the model "{model.name}" is recursive: it contains itself', *model.place
             )
+        where = 'at "{}" in {}:{}'.format(model.name, *model.place)
         if len(outer) > MAX_HIERARCHY:
-            raise too_many("levels of instances", MAX_HIERARCHY, "flatten the design")
+            raise too_many(f"levels of instances, {where}", MAX_HIERARCHY, "flatten the design")
         if model.name not in self._sizes:
             inner = [name for one in model.each(".subckt") for name in one.words[:1]]
             self._sizes[model.name] = 1 + sum(
@@ -80,7 +83,7 @@ class _Flattener:
                 if name in self.models
             )
         if self._sizes[model.name] > MAX_INSTANCES:
-            raise too_many("instances", MAX_INSTANCES, "analyse a part, with `module=`")
+            raise too_many(f"instances, {where}", MAX_INSTANCES, "analyse a part, with `module=`")
         return self._sizes[model.name]
 
     def add_model(self, model: Definition, prefix: str) -> None:

@@ -71,19 +71,19 @@ class WordCell:
         return Unknown(f"x of {self.kind}", self.place)
 
     def _add_register(self, netlist: Netlist) -> None:
-        held = self.port("Q")
-        data, synchronous = self.port("D", len(held)), _REGISTERS[self.kind]
+        state = self.port("Q")
+        data, synchronous = self.port("D", len(state)), _REGISTERS[self.kind]
         for port in synchronous:
             is_on = xnor(self.port(port)[0], self.parameter(f"{port}_POLARITY")[0])
             if port == "EN":
-                data = words.chosen(is_on, data, held)
+                data = words.chosen(is_on, data, state)
             else:
                 data = words.chosen(
-                    is_on, words.resized(self.parameter("SRST_VALUE"), len(held), False), data
+                    is_on, words.resized(self.parameter("SRST_VALUE"), len(state), False), data
                 )
         controls = self.ports.keys() - {"D", "Q", *synchronous}
         clocks = [x for port in controls for bit in self.ports[port] for x in support(bit)]
-        netlist.add_register(dict(zip(map(str, held), data, strict=True)), self.place, clocks)
+        netlist.add_register(dict(zip(map(str, state), data, strict=True)), self.place, clocks)
 
 
 def is_word_cell(kind: str) -> bool:

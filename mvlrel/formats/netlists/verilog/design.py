@@ -8,17 +8,22 @@ from typing import cast
 
 from pyslang import ast, syntax
 
-from mvlrel.errors import ModelError, too_many
+from mvlrel.errors import ModelError, notify, too_many
 from mvlrel.formats.netlists.bits import Bit, Operation, Word, to_gates
 from mvlrel.formats.netlists.cells.cell import Cell
 from mvlrel.formats.netlists.cells.library import Library
 from mvlrel.formats.netlists.cells.yosys_words import OUTPUT_PORTS, WordCell, is_word_cell
 from mvlrel.formats.netlists.netlist import MAX_PORTS, Netlist
 from mvlrel.formats.netlists.unknowns import Place
-from mvlrel.formats.netlists.verilog.primitives import as_flip_flop, drivers_in, primitive_output
+from mvlrel.formats.netlists.verilog.primitives import (
+    as_flip_flop,
+    drivers_in,
+    primitive_output,
+    storing_primitive,
+)
 from mvlrel.formats.netlists.verilog.processes import Process, run_always, run_initial
 from mvlrel.formats.netlists.verilog.signals import Signals, has_bits, words_of
-from mvlrel.formats.netlists.verilog.sources import SCOPES, elaborate, members_of
+from mvlrel.formats.netlists.verilog.sources import MAX_NESTING, SCOPES, elaborate, members_of
 from mvlrel.formats.netlists.verilog.statements import Procedure
 from mvlrel.formats.options import Options
 from mvlrel.model.circuits.circuit import Circuit
@@ -45,13 +50,13 @@ def read(path: Path, options: Options, *more: Path) -> Circuit:
 
 @contextmanager
 def _deep_recursion() -> Iterator[None]:
-    """slang nests expressions up to 1,024 deep, and each level takes a few calls here."""
+    """Each level that slang nests takes a few calls here."""
     limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(limit + 10_000)
+    sys.setrecursionlimit(limit + 4 * MAX_NESTING)
     try:
         yield
     except RecursionError:
-        raise too_many("nested calls and expressions", 2_000, "split them up") from None
+        raise too_many("nested calls and expressions", MAX_NESTING, "split them up") from None
     finally:
         sys.setrecursionlimit(limit)
 
@@ -64,6 +69,7 @@ class _Flattener:
         self._processes: list[Process] = []
         self._first_values: dict[str, tuple[Bit, Place]] = {}
         self._procedure = Procedure(signals)
+        self._has_told_of_clocks = False
 
     def add_top(self, top: ast.InstanceSymbol) -> None:
         netlist, signals = self.netlist, self.signals
@@ -185,6 +191,9 @@ class _Flattener:
         outputs = [x.left for x in terminals if isinstance(x, ast.AssignmentExpression)]
         if not outputs:
             raise self.signals.refusal(f'this "{gate.primitiveType.name}"', gate)
+        if gate.primitiveType.isSequential and (cell := storing_primitive(gate.primitiveType)):
+            self._add_cell(cell, gate, dict(zip(cell.pins, terminals, strict=True)))
+            return
         for output in outputs:
             inputs = [self._value(terminal)[0] for terminal in terminals[len(outputs) :]]
             self._drive(self._driven(output), [primitive_output(gate, inputs, self.signals)], gate)
@@ -202,7 +211,8 @@ class _Flattener:
         body, drivers = instance.body, drivers_in(instance.body)
         connections = [x for x in instance.portConnections if x.expression and not x.ifaceConn[0]]
         if cell := as_flip_flop(body, drivers) if drivers else self.library.find(body.name):
-            self._add_cell(cell, instance, {x.port.name: x.expression for x in connections})
+            pins = {x.port.name: x.expression for x in connections}
+            self._add_cell(cell, instance, self._without_clock(instance, pins) or pins)
             return
         if not drivers and instance.isModule:
             outputs = (
@@ -216,6 +226,25 @@ class _Flattener:
         self._add_members(body)
         for connection in connections:
             self._connect(connection.port, connection.expression, instance)
+
+    def _without_clock(
+        self, instance: ast.InstanceSymbol, pins: Mapping[str, ast.Expression]
+    ) -> dict[str, ast.Expression] | None:
+        """Some ISCAS-89 files define `dff (CK, Q, D)`, and then connect it as `dff (Q, D)`."""
+        if instance.body.name.lower() != "dff" or list(pins) != ["CK", "Q"]:
+            return None
+        if any(
+            isinstance(x, syntax.NamedPortConnectionSyntax)
+            for x in cast(syntax.HierarchicalInstanceSyntax, instance.syntax).connections
+        ):
+            return None
+        if not self._has_told_of_clocks:
+            self._has_told_of_clocks = True
+            file, line = self.signals.place(instance)
+            notify(
+                f"{file}:{line}: each dff with only two signals was read as (Q, D), with no clock"
+            )
+        return {"Q": pins["CK"], "D": cast(ast.AssignmentExpression, pins["Q"]).left}
 
     def _connect(
         self, port: ast.PortSymbol, outer: ast.Expression, instance: ast.InstanceSymbol
@@ -251,10 +280,10 @@ class _Flattener:
             for pin, outer in self._named_pins(instance).items()
         }
         # slang cannot evaluate the parameters of an unknown module, but Yosys writes plain numbers.
-        given = cast(syntax.HierarchyInstantiationSyntax, instance.syntax.parent).parameters
+        overrides = cast(syntax.HierarchyInstantiationSyntax, instance.syntax.parent).parameters
         parameters = {
             x.name.valueText: self._procedure.expressions.literal(str(x.expr), instance)
-            for x in (given.parameters if given else ())
+            for x in (overrides.parameters if overrides else ())
             if isinstance(x, syntax.NamedParamAssignmentSyntax)
         }
         WordCell(instance.definitionName, ports, parameters, self.signals.place(instance)).add_to(
@@ -265,6 +294,8 @@ class _Flattener:
         self, cell: Cell, instance: ast.Symbol, pins: Mapping[str, ast.Expression]
     ) -> None:
         path, place = self.signals.path(instance), self.signals.place(instance)
+        if not instance.name:
+            path = f"{path}{cell.name}${len(self.netlist.places)}"
         connections: dict[str, Term] = {}
         for pin, outer in pins.items():
             if pin in cell.outputs or isinstance(outer, ast.AssignmentExpression):

@@ -1,9 +1,13 @@
 """Verilog's gate primitives, and the modules that stand for one flip-flop."""
 
+import itertools
+import re
+
 from pyslang import ast
 
 from mvlrel.formats.netlists.bits import Bit, Operation, and_, mux, not_, or_
 from mvlrel.formats.netlists.cells.cell import Cell
+from mvlrel.formats.netlists.covers import negated
 from mvlrel.formats.netlists.verilog.processes import EDGES, unwrapped
 from mvlrel.formats.netlists.verilog.signals import Signals
 
@@ -41,6 +45,46 @@ def primitive_output(gate: ast.PrimitiveInstanceSymbol, inputs: list[Bit], signa
                 and_(*(x if f == "1" else not_(x) for x, f in fields if f in "01"))
             )
     return mux(or_(*covers["1"]), 1, mux(or_(*covers["0"]), 0, signals.unknown(gate)))
+
+
+def storing_primitive(primitive: ast.PrimitiveSymbol) -> Cell | None:
+    """Return the cell that a sequential table is, if it is a D flip-flop or a D latch.
+
+    Two rows then store 0 and 1 under one clock, and differ in the data. Whatever else they ask
+    for must be a set or a reset, which has a row that needs no clock.
+    """
+    rows: dict[str, list[list[str]]] = {"0": [], "1": []}
+    for row in primitive.table:
+        if row.output in rows and row.state in "?b" and "x" not in row.inputs:
+            rows[row.output].append(re.findall(r"\(..\)|.", row.inputs.replace("b", "?")))
+    pairs = [
+        (low, high, shared)
+        for low, high in itertools.product(rows["0"], rows["1"])
+        if (shared := [at for at, field in enumerate(low) if field == high[at] != "?"])
+    ]
+    on_edges = [pair for pair in pairs if any(pair[0][at] not in "01" for at in pair[2])]
+    most = max((len(shared) for _, _, shared in pairs), default=0)
+    readings = set()
+    for low, high, shared in on_edges or [pair for pair in pairs if len(pair[2]) == most]:
+        data = [at for at, field in enumerate(low) if field + high[at] in ("01", "10")]
+        tested = {at for at, field in enumerate(low) if field + high[at] != "??"}.difference(data)
+        clocks = [at for at in shared if low[at] not in "01"] or shared
+        if len(data) != 1 or not any(
+            tested - {clock} <= _tested_without(clock, rows["0"] + rows["1"]) for clock in clocks
+        ):
+            return None
+        readings.add((data[0], high[data[0]]))
+    if len(readings) != 1:
+        return None
+    [(position, level)] = readings
+    output, *inputs = pins = [port.name for port in primitive.ports]
+    source = inputs.pop(position)
+    stored = {"(state)": source if level == "1" else negated(source)}
+    return Cell(primitive.name, pins, {output: "(state)"}, stored, inputs)
+
+
+def _tested_without(clock: int, rows: list[list[str]]) -> set[int]:
+    return {at for row in rows if row[clock] == "?" for at, field in enumerate(row) if field != "?"}
 
 
 def drivers_in(body: ast.InstanceBodySymbol) -> list[ast.Symbol]:

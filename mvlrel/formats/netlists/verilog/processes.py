@@ -156,6 +156,6 @@ def _clocked(
         for reset in resets:
             running.state.write((reset, False), idle[reset])
         running.state.enter()
-        held = {key: Assigned(key[0], 1) for key, x in changes.items() if x.enable != 0}
-        changes = held | _changes(body, running, signals)
+        unchanged = {key: Assigned(key[0], 1) for key, x in changes.items() if x.enable != 0}
+        changes = unchanged | _changes(body, running, signals)
     return Process(changes, [x for bit in idle for x in support(bit)], place)

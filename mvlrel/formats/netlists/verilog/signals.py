@@ -33,6 +33,7 @@ class Signals:
         self.read: set[str] = set()
         self._prefix = root.topInstances[0].hierarchicalPath + "."
         self._bits: dict[ast.Symbol, list[str]] = {}
+        self._taken: set[str] = set()
         self._work = 0
 
     def path(self, symbol: ast.Symbol) -> str:
@@ -52,7 +53,12 @@ class Signals:
             if kind.bitstreamWidth > MAX_SIGNALS:
                 raise too_many(f'bits in "{name}"', MAX_SIGNALS, "analyse a part of the design")
             self.charge(kind.bitstreamWidth, symbol)
-            names = self._bits[symbol] = _bit_names(name, kind)
+            names = _bit_names(name, kind)
+            # The escaped names `\a[0]` and `\u1.n` are not a bit of `a` and a signal of `u1`.
+            while not self._taken.isdisjoint(names) and not getattr(symbol, "isImplicit", False):
+                names = [f"{x}'" if x in self._taken else x for x in names]
+            self._taken.update(names)
+            self._bits[symbol] = names
         return names
 
     def _owns_its_path(self, symbol: ast.Symbol) -> bool:

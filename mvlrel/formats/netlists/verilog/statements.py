@@ -22,7 +22,7 @@ MAX_OPEN_EXITS = 512
 MAX_CALLS = 128
 # These only report to whoever runs a simulation, and synthesis leaves them out too.
 _REPORTS = re.compile(
-    r"\$(display|write|strobe|monitor|info|warning|error|fatal|finish|stop)[bho]?"
+    r"\$(display|write|strobe|monitor|info|warning|error|fatal|finish|stop|dump\w+|timeformat)[bho]?"
 )
 _NO_EFFECT = (ast.EmptyStatement, ast.ImmediateAssertionStatement, ast.ConcurrentAssertionStatement)
 _WILDCARDS = {
@@ -271,9 +271,9 @@ class Procedure:
         if function.flags & ast.MethodFlags.DPIImport:
             raise self._signals.refusal(f'the imported function "{function.name}"', call)
         pairs = list(zip(function.arguments, call.arguments, strict=True))
-        given = [self._passed_in(formal, actual) for formal, actual in pairs]
+        values = [self._passed_in(formal, actual) for formal, actual in pairs]
         self._calls.append((function, {}))
-        for (formal, _), word in zip(pairs, given, strict=True):
+        for (formal, _), word in zip(pairs, values, strict=True):
             self._declare(formal, word)
         if result := function.returnValVar:
             self._declare(result)
