@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 
 TESTS = [
     "kernel",
@@ -12,6 +14,8 @@ TESTS = [
     "engines",
     "markov",
     "twin",
+    "problem",
+    "measures/logic",
     "measures/test_circuits.py",
 ]
 ROOT, BUILD = Path(__file__).parents[1].resolve(), Path(sys.argv[1]).resolve()
@@ -32,8 +36,21 @@ start = (
     "import sys, pytest, mvlrel.kernel._native as kernel;"
     f"assert kernel.__file__.startswith({str(BUILD)!r}); sys.exit(pytest.main())"
 )
-tests = [str(ROOT / "tests" / name) for name in TESTS]
+places = [ROOT / "tests" / name for name in TESTS]
+files = [file for place in places for file in sorted(place.rglob("test_*.py")) or [place]]
 options = ["-q", "--capture=sys", "-m", "not resources", "-p", "no:cacheprovider"]
-sys.exit(
-    subprocess.call([sys.executable, "-S", "-P", "-c", start, *options, *tests], env=environment)
-)
+
+
+def run(file):
+    command = [sys.executable, "-S", "-P", "-c", start, *options, file]
+    result = subprocess.run(command, env=environment, stdout=PIPE, stderr=STDOUT, text=True)
+    passed = result.returncode == 0
+    said = result.stdout.splitlines()[-1] if passed else result.stdout
+    print(f"{file.relative_to(ROOT)}: {said}", flush=True)
+    return passed
+
+
+# pytest-xdist would start its workers with `site`, and so with the ordinary kernel.
+with ThreadPoolExecutor(os.cpu_count()) as pool:
+    outcomes = list(pool.map(run, files))
+sys.exit(not all(outcomes))
