@@ -15,7 +15,7 @@ pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium i
 ROWS = """heading => [...[...document.querySelectorAll("section")]
     .find((section) => section.firstElementChild.textContent === heading)
     .querySelectorAll("tbody tr")]
-    .map((row) => [...row.cells].map((cell) => cell.dataset.value ?? cell.textContent))"""
+    .map((row) => [...row.cells].map((cell) => cell.dataset.value ?? cell.firstChild?.textContent ?? ""))"""
 RANKED = ["birnbaum", "risk_fussell_vesely", "risk_achievement_worth"]
 
 
@@ -158,6 +158,10 @@ def test_a_dependent_tree_is_forced_and_not_observed(reader):
     reader.agrees_with(forced := mv.force(system, {"H2": "occurs"}))
     assert reader.unavailability != pytest.approx(mv.unavailability(mv.restrict(system, "H2 == 0")))
     assert reader.marked("failed") == {"H2", "train_2"}
+    # Its train is lost anyway, so C2 matters not at all, and not just less than rounding shows.
+    assert (
+        reader.page.locator("#live tr", has_text="C2").locator(".number").first.inner_text() == "0"
+    )
     for gate, chance in zip(*[*mv.gate_probabilities(forced).columns.values()][:2], strict=True):
         box = reader.page.locator("figure g.node", has_text=gate).first
         assert box.locator("> text").last.text_content() == f"{chance:.3g}"
@@ -170,8 +174,19 @@ def test_an_event_tree(reader):
     table = mv.outcomes(forced := mv.force(system, {"pump_a": 0, "align": 0}))
     assert reader.numbers("Outcomes now") == close([*table["probability"]])
     assert reader.numbers("Frequencies now") == close([*table.summary["frequency"].values()])
+    totals = reader.page.locator("#totals b").all_inner_texts()
+    assert [*map(float, totals)] == pytest.approx([*table.summary["frequency"].values()], rel=1e-5)
     ends = reader.page.locator("[class*='shows-rate'] > text").all_text_contents()
     assert ends == [f"{f:.3g}" for f in mv.outcomes(forced, sequences=True)["frequency"]]
+
+
+def test_a_dynamic_module_is_set_as_a_whole(reader):
+    reader.open(example("standby_pump.toml")).choose("duty")
+    assert "not among the components" in reader.page.inner_text("#editor")
+    reader.page.locator("figure").first.get_by_text("no_pumping").click()
+    reader.page.get_by_role("radio", name="occurs", exact=True).click()
+    assert reader.unavailability == 1
+    assert reader.marked("failed") == {"no_pumping", "no_cooling"}
 
 
 def test_a_network_marks_the_edge_that_is_left(reader):
@@ -189,6 +204,9 @@ def test_a_netlist(reader):
     reader.open(circuit, f"#set={second}:0.3;0.7").set(first, "1")
     table = mv.output_probabilities(circuit.with_inputs({first: 1.0, second: 0.7}))
     assert reader.numbers("Outputs now") == close([*table["probability"]])
+    reader.page.locator("#live").get_by_role("button", name="carry").click()
+    outline = reader.page.locator("figure g.selected > polygon").first
+    assert outline.evaluate("shape => getComputedStyle(shape).stroke") != "none"
 
     system = mv.compile(mv.load(EXAMPLES / "tmr.v").unreliable(0.01))
     reader.open(system).set(gate := system.components[0].name, "wrong")

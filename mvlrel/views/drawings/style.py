@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -61,6 +61,13 @@ class Shading:
         """Return the colour of text that can be read on a component's."""
         return "white" if self._share(self.values.get(name, self.low)) > 0.62 else INK
 
+    def line(self, name: str) -> dict[str, str]:
+        """Return the attributes of a component's edge, which is thicker as its colour is darker."""
+        if name not in self.values:
+            return self.tag(name)
+        share = np.nan_to_num(self._share(self.values[name]))
+        return {"color": self.fill(name), "penwidth": f"{3 + 2.5 * share:.1f}"} | self.tag(name)
+
     def tag(self, name: str, *more: str) -> dict[str, str]:
         """Return the attributes of anything that stands for a component, apart from its colour."""
         outline = HIGHLIGHT if name == self.focus else {}
@@ -71,13 +78,18 @@ class Shading:
         colours = {"style": "filled", "fillcolor": self.fill(name), "fontcolor": self.ink(name)}
         return colours | self.tag(name, *more)
 
-    def folded(self, names: Iterable[str], *more: str) -> dict[str, str]:
-        """Return the attributes of a node that hides components, in the colour of the highest."""
+    def folded(
+        self,
+        names: Iterable[str],
+        *more: str,
+        pick: Callable[[list[tuple[float, str]]], tuple[float, str]] = max,
+    ) -> dict[str, str]:
+        """Return the attributes of a node that hides components, in the colour of one of them."""
         measured = [name for name in names if not math.isnan(self.values.get(name, math.nan))]
         if not measured:
             return {"style": "dashed", **classes(*more)}
-        highest = max(measured, key=self.values.__getitem__)
-        colours = {"fillcolor": self.fill(highest), "fontcolor": self.ink(highest)}
+        _, picked = pick([(self.values[name], name) for name in measured])
+        colours = {"fillcolor": self.fill(picked), "fontcolor": self.ink(picked)}
         return {"style": "filled,dashed", **colours, **classes(*more)}
 
     def legend(self) -> str:
@@ -104,7 +116,7 @@ def caption(title: str, notes: Sequence[str], legend: str = "") -> tuple[str, in
     rows += [
         f'<font color="{MUTED}" point-size="10">{html.escape(line)}</font>'
         for note in notes
-        for line in wrapped(note, 80)
+        for line in _balanced(note)
     ]
     body = "".join(f"<tr><td>{row}</td></tr>" for row in rows)
     return (
@@ -113,6 +125,12 @@ def caption(title: str, notes: Sequence[str], legend: str = "") -> tuple[str, in
         else "",
         len(rows),
     )
+
+
+def _balanced(note: str) -> list[str]:
+    """Lines of about one length, so that the last is not a word on its own."""
+    count = math.ceil(len(note) / 80) or 1
+    return wrapped(note, len(note) // count + 10, count + 1)
 
 
 def counted(count: int, noun: str) -> str:

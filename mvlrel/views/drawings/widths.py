@@ -5,10 +5,10 @@ from functools import partial
 
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.views.drawings.canvas import Canvas, text_size
-from mvlrel.views.drawings.drawing import MUTED, PAPER, wrapped
+from mvlrel.views.drawings.drawing import MUTED, wrapped
 from mvlrel.views.drawings.overview import in_runs, span
 from mvlrel.views.drawings.picture import Fold, Picture
-from mvlrel.views.drawings.style import Shading, counted
+from mvlrel.views.drawings.style import LEVELS, Shading, counted
 
 MAX_BARS, LONGEST, PITCH = 32, 340.0, 17.0
 
@@ -23,7 +23,8 @@ def widths(diagram: Mdd, levels: Sequence[int], shading: Shading, title: str) ->
     order, children = diagram.order, diagram.nodes.children
     runs = in_runs(levels, MAX_BARS)
     counts = [sum(len(children[level]) for level in run) for run in runs]
-    longest = max(count / len(run) for count, run in zip(counts, runs, strict=True))
+    # Rows of a node or two keep short bars.
+    longest = max(20, *(count / len(run) for count, run in zip(counts, runs, strict=True)))
     canvas, folds = Canvas(), list[Fold]()
     for row, (run, count) in enumerate(zip(runs, counts, strict=True)):
         names, y = [order[level] for level in run], row * PITCH
@@ -31,12 +32,12 @@ def widths(diagram: Mdd, levels: Sequence[int], shading: Shading, title: str) ->
             look, tag = shading.node(names[0], "unmarked"), shading.tag(names[0])
         else:
             look, tag = shading.folded(names, f"fold-{len(folds)}"), {}
-            look = {"fillcolor": PAPER, **look, "style": "filled"}
             folds.append(Fold(span(names), names, partial(widths, diagram, run, shading, title)))
         label = [span([wrapped(name, 22, 1)[0] for name in names])]
-        canvas.label(-text_size(label, 10)[0] / 2 - 8, y, label, 10, **tag)
+        canvas.label(-text_size(label, 10)[0] / 2 - 18, y, label, 10, **tag)
         length = max(LONGEST * count / len(run) / longest, 4)
-        canvas.node(length / 2, y, (length, PITCH - 4), **look)
+        look |= {"style": "filled"} | ({} if shading.measure else {"fillcolor": LEVELS[2]})
+        canvas.node(length / 2, y, (length, PITCH - 4), **{"color": MUTED, **look})
         figure = [f"{count:,}"]
         canvas.label(length + 6 + text_size(figure, 9)[0] / 2, y, figure, 9, fontcolor=MUTED)
     return Picture(canvas.finish(title, _notes(diagram, levels), shading.legend()), folds)

@@ -19,6 +19,7 @@ from mvlrel.table.display import cell
 from mvlrel.views.drawings.numbers import frequency_of
 from mvlrel.views.drawings.overview import in_runs
 from mvlrel.views.drawings.structures.event_tree import path_name
+from mvlrel.views.drawings.style import token
 from mvlrel.views.report.embedding import MAX_EDGES, Json
 from mvlrel.views.report.what_if import Row, Term, WhatIf
 
@@ -83,7 +84,7 @@ def live_circuit(logic: LogicNetwork) -> Live:
     except LimitError:
         return Live(reason=_TOO_LARGE)
     rows = [
-        Row([name] if is_binary else [name, str(value)], [term])
+        Row([name] if is_binary else [name, str(value)], [term], token("part", name))
         for (name, value), term in zip(pairs, terms, strict=True)
     ]
     headers = ["output", "probability of 1"] if is_binary else ["output", "value", "probability"]

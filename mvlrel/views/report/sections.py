@@ -1,6 +1,7 @@
 """What the report says about each kind of model."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import singledispatch
 
@@ -39,6 +40,11 @@ _RELATIONS = {
     "complements": "each matters more when the other works",
     "substitutes": "each backs the other up",
 }
+_REDUNDANT = (
+    "0 stuck-at faults are redundant: some input reveals every one.",
+    "1 stuck-at fault is redundant: no input reveals it.",
+    "{:,} stuck-at faults are redundant: no input reveals them.",
+)
 _MOST_SAID = 8
 _RISK = [
     "birnbaum",
@@ -56,12 +62,15 @@ def contents_of(source: object, time: float | str | None) -> Contents:
     problem = study.problem
     if problem.choice_needed and not problem.outcomes:
         return _of_partial_table(study)
+    labels = _labels(study)
     contents = Contents(
         study.model.name,
         [],
         live_system(study),
-        parts=_labels(problem),
-        blocks={name: node.data.label for name, node in blocks_in(problem).items()},
+        parts=labels,
+        blocks={
+            name: node.data.label for name, node in blocks_in(problem).items() if name not in labels
+        },
     )
     if problem.choice_needed:
         _add_outcomes(contents, study)
@@ -95,9 +104,7 @@ def _(circuit: Circuit, time: float | str | None) -> Contents:
             f"A wrong value at {most['gate']} is the likeliest to reach an output "
             f"({cell(most['observability'])}), and one at {least['gate']} the least likely "
             f"({cell(least['observability'])}).",
-            "1 stuck-at fault is redundant: no input reveals it."
-            if redundant == 1
-            else f"{redundant:,} stuck-at faults are redundant: no input reveals them.",
+            _REDUNDANT[min(redundant, 2)].format(redundant),
         ]
     return contents
 
@@ -131,11 +138,13 @@ def _(chain: MarkovChain, time: float | str | None) -> Contents:
     return contents
 
 
-def _labels(problem: Problem) -> dict[str, str]:
+def _labels(study: Study) -> dict[str, str]:
     """An edge with no label can be found by the names of its ends."""
+    problem = study.problem
     networks = (node for node in walk([problem.structure]) if node.op == "network")
     ends = {name: label for node in networks for name, label in edge_ends(node).items()}
-    return {part.name: part.label or ends.get(part.name, "") for part in problem.components}
+    parts = (*problem.components, *study.model.components)
+    return {part.name: part.label or ends.get(part.name, "") for part in parts}
 
 
 def _of_partial_table(study: Study) -> Contents:
@@ -152,7 +161,7 @@ def _of_partial_table(study: Study) -> Contents:
 def _add_failure(contents: Contents, study: Study) -> None:
     system, problem, overview = System(study), study.problem, analyze(System(study))
     contents.unavailability = overview.summary["unavailability"]
-    contents.answer += [_availability(overview), *_most_important(overview)]
+    contents.answer += [_availability(overview), *_most_important(overview, contents)]
     # An engine with no count of nodes answers only where the diagram is too large.
     nodes = overview.summary["nodes"] or math.inf
     is_all_live = contents.live.model is not None and not contents.live.notes
@@ -211,15 +220,20 @@ def _availability(result: Table) -> str:
     )
 
 
-def _most_important(overview: Table) -> list[str]:
+def _most_important(overview: Table, contents: Contents) -> list[str]:
     if not len(overview):
         return []
     name, most = overview["component"][0], float(overview["birnbaum"][0])
     tied = int((abs(overview["birnbaum"] - most) <= 1e-9 * abs(most)).sum()) - 1
+    aside = _aside([contents.parts[name], f"tied with {tied:,} more" * (tied > 0)])
     return [
-        f"{name} matters most{f' (tied with {tied:,} more)' * (tied > 0)}: between its working "
-        f"and its failing, the availability moves by {cell(most)}."
+        f"{name} matters most{aside}: between its working and its failing, the availability "
+        f"moves by {cell(most)}."
     ]
+
+
+def _aside(remarks: Iterable[str]) -> str:
+    return f" ({words})" if (words := "; ".join(filter(None, remarks))) else ""
 
 
 def _add_importance(contents: Contents, study: Study, nodes: float) -> None:
@@ -235,9 +249,8 @@ def _add_importance(contents: Contents, study: Study, nodes: float) -> None:
         "Strongest pairs", lambda: joint_importance(system, strongest=50), is_affordable, "joint"
     ):
         names, how = pairs.rows[0]["components"], _RELATIONS.get(pairs.rows[0]["relation"])
-        contents.answer.append(
-            f"{' and '.join(names)} interact most: {how}." if how else "No two components interact."
-        )
+        pair = f"{' and '.join(names)} interact most{_aside(contents.parts[n] for n in names)}"
+        contents.answer.append(f"{pair}: {how}." if how else "No two components interact.")
 
 
 def _add_logic(contents: Contents, study: Study, nodes: float) -> None:

@@ -36,7 +36,10 @@ def nesting_data(nesting: Nesting) -> Json:
 
     def part_data(part: Part) -> Json:
         below = outline.below(part)
-        keys = [] if below else [token("part", name) for name in part.contents()]
+        names = [] if below else part.contents()
+        if part.block and part.block.name in nesting.shading.values:
+            names.append(part.block.name)
+        keys = [token("part", name) for name in names]
         return {
             "keys": keys + ([token("block", part.block.name)] if part.block else []),
             "below": [numbers[one] for one in below],

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.engines.ordered.diagrams import build
-from mvlrel.exact import Floats
+from mvlrel.exact import Floats, plain
 from mvlrel.model.component import Component, exact_values, threshold_of
 from mvlrel.model.structure.expression import Expression
 from mvlrel.problem.intervention import with_switches
 from mvlrel.problem.outcome import Outcome
 from mvlrel.problem.problem import Problem
+from mvlrel.table.display import cell
 from mvlrel.views.drawings.style import token
 from mvlrel.views.report.embedding import Json, Room
 
@@ -28,10 +29,11 @@ class Term(NamedTuple):
 
 
 class Row(NamedTuple):
-    """A line of a live table: some words, and the sum that stands beside them."""
+    """A line of a live table: some words, their sum, and the class of a signal that they name."""
 
     labels: Sequence[str]
     terms: Sequence[Term]
+    key: str = ""
 
 
 class WhatIf:
@@ -119,11 +121,20 @@ class WhatIf:
         return {
             "name": part.name,
             "key": token("part", part.name),
-            "label": part.label,
             "names": part.states or [],
-            "words": part.states or (words if is_plain else [*map(str, range(len(part.values)))]),
+            "words": part.states or (words if is_plain else _numbered(part)),
             "isEvent": is_event,
             "threshold": threshold_of(part),
             "start": int(layout.starts[index]) + (part.name in self._switches),
             "marginals": self._marginals.get(part.name),
         }
+
+
+def _numbered(part: Component) -> list[str]:
+    """Each state's number, with its performance where that is something else."""
+    values = exact_values(part)
+    is_other = list(values) != list(range(len(values)))
+    return [
+        f"{state} (delivers {cell(plain(value))})" if is_other else str(state)
+        for state, value in enumerate(values)
+    ]

@@ -80,8 +80,8 @@ def _by_cone(logic: LogicNetwork, gates: Sequence[str]) -> Division:
     for bits, group in members.items():
         fed = [end for bit, run in enumerate(ends) if bits >> bit & 1 for end in run]
         more = f" and {len(fed) - 1:,} more" if fed[2:] else f" and {fed[1]}" if fed[1:] else ""
-        groups.append((f"for {fed[0]}{more}", group))
-    by = "the outputs that they feed" if is_exact else "the first outputs that they feed"
+        groups.append((f"cone of {fed[0]}{more}", group))
+    by = "the outputs that they feed" if is_exact else "the first output that they feed"
     return Division(by, groups)
 
 

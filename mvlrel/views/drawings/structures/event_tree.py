@@ -93,7 +93,9 @@ def _picture(
             folds.append(Fold(" ".join(fork.branch or [quantified.tree.name]), [], unfold))
     shown = sum(len(paths) for _, paths in trees)
     total = sum(len(quantified.tree.sequences) for quantified, _ in trees)
-    notes = ["A probability is given the initiating event."] * any(q.chances for q, _ in trees)
+    notes = ["Probabilities are conditional on the initiating event."] * any(
+        q.chances for q, _ in trees
+    )
     notes += [f"These are {shown:,} of {total:,} paths."] * (shown < total)
     notes += ["Dashed ends are folded. A focus or a depth shows more."] * bool(folds)
     return Picture(canvas.finish(title, notes), folds)
@@ -203,6 +205,10 @@ class _Artist:
 
     def _results(self, ends: Sequence[_Fork], heights: Sequence[float], left: float) -> None:
         rows = [self._result(end) for end in ends]
+        # Open-PSA has one name for both.
+        if all(row["sequence"] == row["outcome"] for row in rows):
+            for row in rows:
+                del row["sequence"]
         for header in dict.fromkeys(header for row in rows for header in row):
             width = _width([header, *(row[header][0] for row in rows if header in row)])
             self._heading(left, width, [header], {})

@@ -95,7 +95,10 @@ class _Tree:
         return [brief(self.chances.events[name])] if is_known else []
 
     def _gate(self, part: Part) -> Tile:
-        tile, x, y = self._named(part, classes(_tag(part)))
+        # A dynamic module is drawn as its gates, and measured as one component.
+        is_module = part.block and part.block.name in self.shading.values
+        look = self.shading.node(part.block.name) if part.block and is_module else {}
+        tile, x, y = self._named(part, look or classes(_tag(part)))
         tile.canvas.line((x, y), (x, tile.height))
         if not part.run and part.component is None:
             _gate_symbol(tile.canvas, part.node, x, y)
@@ -119,7 +122,8 @@ class _Tree:
         lines = _lines(part)
         if part.block and part.block.name in self.chances.gates:
             lines.append(brief(self.chances.gates[part.block.name]))
-            look = look | classes(look["class"], token("shows-block", part.block.name))
+            kind = "part" if part.block.name in self.shading.values else "block"
+            look = look | classes(look["class"], token(f"shows-{kind}", part.block.name))
         width = max(text_size([footing], 9)[0], 0 if footing else _sign_width(part))
         tile, x, y = _stalk(lines, look, 14 * bool(footing), width)
         if footing:

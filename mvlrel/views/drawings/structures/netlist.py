@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from statistics import median_low
 
 from mvlrel.errors import unknown
 from mvlrel.model.circuits.logic_network import LogicNetwork
@@ -62,14 +63,15 @@ def _picture(
     links = Counter((place.get(signal, source), group) for signal, group in sorted(crossings))
     boxes, folds = list[Group](), list[Fold]()
     for index, (name, members) in enumerate(groups):
-        look = shading.folded(members, f"fold-{index}")
+        look = shading.folded(members, f"fold-{index}", pick=median_low)
         boxes.append(Group([name, counted(len(members), "gate")], look))
         leaving = {signal for signal, group in crossings if place.get(signal) == index != group}
         ends = [gate for gate in members if gate in leaving]
         unfold = partial(_picture, logic, members, ends, shading, f"{title}: {name}", READABLE)
         read = {signal for gate in members for signal in logic.fanin[gate]}
         folds.append(Fold(name, [*members, *sorted(read & logic.sources.keys())], unfold))
-    entering = sorted({signal for signal, _ in crossings if signal not in place})
+    outside = {signal for signal, _ in crossings} - place.keys()
+    entering = [signal for signal in logic.signals if signal in outside]
     for signals, noun in ((entering, "input"), (outputs, "output")):
         lines = [counted(len(signals), noun), span(signals)] if signals else []
         boxes.append(Group(lines, {"shape": "plaintext"}))
@@ -78,5 +80,6 @@ def _picture(
         f"The {len(gates):,} gates are folded into {len(groups)} groups, by {by}. A line counts "
         "the signals that it carries. A focus draws the gates around a signal or in an instance."
     )
+    notes += ["A group has the colour of its median gate."] * bool(shading.measure)
     drawing.graph_attr["label"] = caption(title, [summary, *notes], shading.legend())[0]
     return Picture(drawing, folds)

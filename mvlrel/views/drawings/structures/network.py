@@ -37,12 +37,13 @@ def network(node: Expression, shading: Shading, title: str, depth: int | None) -
 
 
 def edge_ends(node: Expression) -> dict[str, str]:
-    """Return, for each component on an edge of a network, the labels of the nodes that it joins."""
+    """Return, for each edge whose component is not named after them, the labels of its ends."""
     labels = node.data.labels
     return {
         part.name: f"{labels[u]} to {labels[v]}"
         for (u, v, _), arg in zip(node.data.edges, node.args, strict=False)
         if (part := component_in(arg)) is not None
+        and part.name not in (f"{labels[u]}{sign}{labels[v]}" for sign in "->")
     }
 
 
@@ -78,7 +79,7 @@ class _Artist:
             "Terminals have a double outline." if self.terminals else "Every node is a terminal."
         ]
         key += ["Edges show their capacity in each state."] * self.network.is_flow
-        key += ["Square nodes can fail."] * bool(self.node_names)
+        key += ["Nodes with square corners can fail."] * bool(self.node_names)
         notes = [" ".join(key)]
         if len(nodes) < len(self.graph):
             notes.append(f"These are {len(nodes):,} of {len(self.graph):,} nodes.")
@@ -135,15 +136,15 @@ class _Artist:
         if name := self.node_names.get(node):
             look = self.shading.node(name) | {"shape": "box"}
         else:
-            shape = "circle" if len(label[0]) < 4 else "ellipse"
+            is_short = len(label[0]) < 4 and not label[1:]
             look = {
-                "shape": shape,
-                "style": "filled",
+                "shape": "circle" if is_short else "box",
+                "style": "filled" if is_short else "filled,rounded",
                 "fillcolor": WORKING if is_terminal else PAPER,
             }
         look |= {"pos": positions[node]} if node in positions else {}
         look |= HIGHLIGHT if self.shading.focus in self._names_of(node) else {}
-        look |= {"peripheries": str(1 + is_terminal), "fontsize": "9" if positions else "11"}
+        look |= {"peripheries": str(1 + is_terminal), "fontsize": "12" if positions else "11"}
         drawing.node(f"v{node}", text(*label), width="0.34", height="0.28", margin="0.03", **look)
 
     def _edge(self, drawing: Drawing, edge: int) -> None:
@@ -155,9 +156,7 @@ class _Artist:
             levels = [cell(plain(level)) for level in Values().of(self.capacities[edge])]
             lines.append("/".join(levels if len(levels) < 6 else [levels[0], "\u2026", levels[-1]]))
         look = {"dir": "forward" if is_directed else "none", "len": "1.1"}
-        if name in self.shading.values:
-            look |= {"color": self.shading.fill(name), "penwidth": "4"}
-        drawing.edge(f"v{u}", f"v{v}", text(*lines), **look | self.shading.tag(name))
+        drawing.edge(f"v{u}", f"v{v}", text(*lines), **look | self.shading.line(name))
 
 
 def _positions(network: Network, shown: Collection[int]) -> dict[int, str]:

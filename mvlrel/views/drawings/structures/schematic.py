@@ -12,6 +12,7 @@ WIDTH = 36.0
 # A gate with more wires than this is drawn as one box, with no more pins than this.
 MAX_WIRES = 40
 MAX_OUTPUTS = 100
+_COMMUTATIVE = ("and", "or", "xor", "nand", "nor", "xnor")
 
 
 def wire_count(gate: Logic) -> int:
@@ -56,6 +57,12 @@ class _Symbols:
                     self.labels[pins[-1]] = str(term)
             self.gates[key] = gate, pins
 
+    def uncross(self, heights: Mapping[Hashable, float]) -> None:
+        """Put each gate's pins in the order of their drivers' heights, where the order is free."""
+        for gate, pins in self.gates.values():
+            if gate.kind in _COMMUTATIVE:
+                pins.sort(key=heights.__getitem__)
+
 
 def schematic(
     logic: LogicNetwork, gates: Sequence[str], outputs: Sequence[str], shading: Shading, title: str
@@ -66,12 +73,13 @@ def schematic(
     ids = {key: f"g{index}" for index, key in enumerate([*symbols.gates, *symbols.labels])}
     names = {ids[key]: name for key, name in symbols.labels.items()}
     names |= {f"o{index}": name for index, name in enumerate(ends)}
-    layout, canvas = laid_out(_sketch(logic, symbols, ends, ids, names).source, "dot"), Canvas()
-    at = {str(node): _points(node.attr["pos"])[0] for node in layout.nodes()}
-    for edge in layout.edges():
-        canvas.curve(points := _points(edge.attr["pos"]))
-        if edge[1] not in names:
-            canvas.line(points[-1], (at[edge[1]][0] - WIDTH / 4, points[-1][1]))
+    at, _ = _placed(_sketch(logic, symbols, ends, ids, names))
+    symbols.uncross({key: at[node][1] for key, node in ids.items()})
+    (at, wires), canvas = _placed(_sketch(logic, symbols, ends, ids, names)), Canvas()
+    for reader, points in wires:
+        canvas.curve(points)
+        if reader not in names:
+            canvas.line(points[-1], (at[reader][0] - WIDTH / 4, points[-1][1]))
     for key, (gate, _) in symbols.gates.items():
         name = key if isinstance(key, str) else ""
         _gate(canvas, logic.radix_of(name), gate, name, at[ids[key]], shading)
@@ -90,6 +98,22 @@ def schematic(
     return canvas.finish(title, notes, shading.legend())
 
 
+def _placed(sketch: Drawing) -> tuple[dict[str, Point], list[tuple[str, list[Point]]]]:
+    """Each node's place, and each wire's curve with the node that reads it."""
+    layout, wires = laid_out(sketch.source, "dot"), []
+    at = {str(node): _points(node.attr["pos"])[0] for node in layout.nodes()}
+    columns = sorted({x for x, _ in at.values()})
+    for edge in layout.edges():
+        points = _points(edge.attr["pos"])
+        # Graphviz tangles steep wires, though between neighbouring columns nothing is in their way.
+        if columns.index(at[edge[1]][0]) - columns.index(at[edge[0]][0]) == 1:
+            start, end = points[0], points[-1]
+            middle = (start[0] + end[0]) / 2
+            points = [start, (middle, start[1]), (middle, end[1]), end]
+        wires.append((str(edge[1]), points))
+    return at, wires
+
+
 def _sketch(
     logic: LogicNetwork,
     symbols: _Symbols,
@@ -98,7 +122,9 @@ def _sketch(
     names: Mapping[str, str],
 ) -> Drawing:
     """Plain boxes with pins for Graphviz to place. The symbols are then drawn where they stand."""
-    sketch = new_drawing(rankdir="LR", nodesep="0.32", ranksep="0.55", nslimit="20")
+    most_pins = max((len(pins) for _, pins in symbols.gates.values()), default=0)
+    gap = min(0.35 + 0.1 * most_pins + 0.008 * len(symbols.gates), 1.5)
+    sketch = new_drawing(rankdir="LR", nodesep="0.32", ranksep=f"{gap:.2f}", nslimit="20")
     sketch.edge_attr["arrowhead"] = "none"
     sketch.node_attr.update(fixedsize="true", fontsize="1", margin="0")
     for key, (gate, pins) in symbols.gates.items():
@@ -129,7 +155,7 @@ def _gate(canvas: Canvas, radix: int, gate: Logic, name: str, at: Point, shading
         words |= {"and": "min", "or": "max", "xor": "sum"}
     inside = f"={','.join(map(str, gate.data))}"[:8] if kind == "literal" else words.get(kind, kind)
     look = {"color": "transparent", "fontsize": "9", "fontcolor": shading.ink(name)}
-    canvas.node(x, y, (WIDTH + 6, height + 4), [inside], **look | shading.tag(name))
+    canvas.node(x, y, (WIDTH + 14, height + 4), [inside], **look | shading.tag(name))
     if name:
         canvas.label(x, y - height / 2 - 7, wrapped(name, 14, 1), 9)
 

@@ -8,7 +8,7 @@ import { viewportOf } from "./figures/viewport.js";
 import { BadChoice, addressOf, choicesIn } from "./model/address.js";
 import { assessorFor } from "./model/status.js";
 import { controlsFor, readoutFor, showEditor } from "./panels/editor.js";
-import { showRefusal, showResult } from "./panels/result.js";
+import { showRefusal, showResult, showTotals } from "./panels/result.js";
 import { startSearch } from "./panels/search.js";
 import { makeSortable } from "./panels/sorting.js";
 import { showTables } from "./panels/tables.js";
@@ -20,6 +20,7 @@ const atBaseline = statusUnder(new Map());
 // Null on a page that does not recompute, and where the address cannot be followed.
 let current = atBaseline;
 let chosenKey = "";
+const byKey = new Map(page.named.map((one) => [one.key, one]));
 
 document.body.classList.add("running");
 const allFigures = [...document.querySelectorAll("figure")].map((figure, index) => {
@@ -35,12 +36,13 @@ function markFigures() {
 }
 
 function refresh() {
-  if (page.model && atBaseline) showTables(page.model, current, atBaseline, chosenKey);
+  if (page.model && atBaseline) showTables(page.model, byKey, current, atBaseline, chosenKey);
+  if (page.model && atBaseline) showTotals(page.model, current, atBaseline);
   markFigures();
 }
 
 function refreshEditor() {
-  const named = page.named.find((one) => one.key === chosenKey);
+  const named = byKey.get(chosenKey);
   const close = () => chooseNamed("");
   if (!page.model || !current || !atBaseline) return showEditor(named, close);
   const component = page.model.components.find((one) => one.key === chosenKey);

@@ -26,7 +26,7 @@ interface DiagramData {
 /** A weight times one probability that a source gives. */
 type Term = [source: number, place: number, weight: number];
 
-interface Component extends Named {
+interface Component extends Omit<Named, "label"> {
   /** The states' names in the model, if they have any, and the words that the page uses. */
   names: string[];
   words: string[];
@@ -42,7 +42,7 @@ interface Component extends Named {
 interface LiveTable {
   heading: string;
   headers: string[];
-  rows: { labels: string[]; terms: Term[] }[];
+  rows: { labels: string[]; terms: Term[]; key: string }[];
 }
 
 interface ModelData {

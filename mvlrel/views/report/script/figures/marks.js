@@ -48,15 +48,16 @@ export function markChosen(figures, key) {
 }
 
 /**
- * The middle of an edge, or the top right corner of anything else.
+ * A point on an edge that is clear of its label, or the top right corner of anything else.
  * @param {SVGGraphicsElement} shape
  */
 function anchorOf(shape) {
   const path = shape.classList.contains("edge") && shape.querySelector("path");
-  if (path) return path.getPointAtLength(path.getTotalLength() / 2);
+  const along = shape.querySelector("text") ? 0.15 : 0.5;
+  if (path) return path.getPointAtLength(path.getTotalLength() * along);
   const { x, y, width, height } = shape.getBBox();
   const isBare = !shape.querySelector("rect, polygon, ellipse, path");
-  return isBare ? new DOMPoint(x + width + 8, y + height / 2) : new DOMPoint(x + width, y);
+  return isBare ? new DOMPoint(x + width + 10, y + height / 2) : new DOMPoint(x + width, y);
 }
 
 /** @type {(shape: SVGGraphicsElement, mark: Mark, isHollow: boolean) => void} */

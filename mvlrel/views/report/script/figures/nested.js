@@ -4,6 +4,8 @@ import { makePressable, shapesIn } from "../elements.js";
 import { GAP, JOINS, tilePiece } from "./arrangement.js";
 
 const MARGIN = 16;
+// From the bottom of a folded gate's tile to the middle of its triangle.
+const TRIANGLE_RISE = 25;
 
 /**
  * @param {Viewport} viewport
@@ -40,7 +42,8 @@ export function nestedFigure(viewport, { parts, whole, start }, onRedraw) {
     const { folded, unfolded } = parts[branch.part];
     const shown = folded && !branch.isUnfolded ? folded : unfolded;
     const piece = shapePiece(shown, [...(branch.branches || [])]);
-    return folded ? withToggle(piece, shown, branch, foldable.push(branch) - 1) : piece;
+    if (!folded) return piece;
+    return withToggle(piece, shown, branch, foldable.push(branch) - 1, "part" in whole);
   }
 
   function draw() {
@@ -105,12 +108,14 @@ export function nestedFigure(viewport, { parts, whole, start }, onRedraw) {
 }
 
 /**
- * Adds the button that folds or unfolds a piece: where a gate's inputs meet, or else at a corner.
- * @type {(piece: Piece, shape: Shape, branch: Branch, index: number) => Piece}
+ * Adds the button that folds or unfolds a piece: under a gate, or else at a block's corner.
+ * @type {(piece: Piece, shape: Shape, branch: Branch, index: number, isTree: boolean) => Piece}
  */
-function withToggle(piece, shape, branch, index) {
+function withToggle(piece, shape, branch, index, isTree) {
   const gate = "join" in shape && shape.join === "tree" ? shape.items[0] : null;
-  const [left, top] = gate && "svg" in gate ? [piece.stem, gate.height + GAP] : [0, 0];
+  const belowGate = gate && "svg" in gate ? gate.height + GAP : 0;
+  const depth = isTree && !branch.isUnfolded ? piece.height - TRIANGLE_RISE : belowGate;
+  const [left, top] = depth ? [piece.stem, depth] : [0, 0];
   const sign = branch.isUnfolded ? "M-3 0h6" : "M-3 0h6M0 -3v6";
   return {
     ...piece,

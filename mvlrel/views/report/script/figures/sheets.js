@@ -22,6 +22,12 @@ export function sheetFigure(figure, viewport, sheets, onRedraw) {
     template.innerHTML = sheets[trail[trail.length - 1].sheet].svg;
     const [source] = shapesIn(template.content, "svg");
     viewport.show(source.innerHTML, source.getAttribute("viewBox") || "");
+    // An edge is too thin to aim at, so an unseen wider copy takes its clicks.
+    for (const line of shapesIn(svg, "g.edge[class*='part-'] > path")) {
+      const grip = /** @type {Element} */ (line.cloneNode());
+      grip.classList.add("grip");
+      line.after(grip);
+    }
     folds().forEach(({ title, sheet }, index) => {
       if (sheet === null) return;
       makePressable(boxOf(index), `Unfold ${title}`, () => go(trail.length, { title, sheet }));

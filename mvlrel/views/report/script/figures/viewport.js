@@ -27,7 +27,7 @@ export function viewportOf(figure) {
     svg.setAttribute("viewBox", whole);
     svg.classList.remove("zoomed");
     svg.style.aspectRatio = `${view.width} / ${view.height}`;
-    svg.style.maxHeight = `min(76vh, ${view.height * LARGEST_SCALE}px)`;
+    svg.style.maxHeight = `min(88vh, ${view.height * LARGEST_SCALE}px)`;
     svg.style.minHeight = `min(14rem, ${view.height * LARGEST_SCALE}px)`;
   }
 
@@ -45,7 +45,7 @@ export function viewportOf(figure) {
   function approach(target) {
     const isTiny = matrix().a < READABLE_SCALE;
     // A wide picture has a low frame, which would show little of it from nearby.
-    if (isTiny) svg.style.minHeight = "60vh";
+    if (isTiny) svg.style.minHeight = `min(60vh, ${whole.split(" ")[3]}px)`;
     const [box, frame] = [target.getBoundingClientRect(), svg.getBoundingClientRect()];
     const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
     const isSeen = x > frame.left && x < frame.right && y > frame.top && y < frame.bottom;

@@ -76,14 +76,14 @@ export function sweepDown({ levels, levelOf, children, roots }, row) {
 export function conditionalsOf(diagram, row, weights) {
   const up = sweepUp(diagram, row, weights.works);
   const down = sweepUp(diagram, row, weights.fails);
-  const reach = sweepDown(diagram, row);
+  const [reach, same] = [sweepDown(diagram, row), representatives(diagram, row)];
   const [steps, scale] = [new Float64Array(row.length), new Float64Array(row.length)];
   for (const { start, arity, first, width, edge } of diagram.levels) {
     for (let node = first, at = edge; node < first + width; node++, at += arity) {
       for (let state = 1; state < arity; state++) {
         const low = diagram.children[at + state - 1];
         const high = diagram.children[at + state];
-        if (low === high) continue;
+        if (same[low] === same[high]) continue;
         // The difference is taken on the side of the smaller numbers, where less cancels.
         const isUp = up[high] < down[low];
         steps[start + state] += reach[node] * (isUp ? up[high] - up[low] : down[low] - down[high]);
@@ -99,6 +99,27 @@ export function conditionalsOf(diagram, row, weights) {
     steps,
     scale,
   };
+}
+
+/**
+ * Returns, for each node, the lowest node to which all of its possible states lead, or else itself.
+ * Two nodes with one representative differ by exactly 0, and not by something lost in rounding.
+ * @param {Diagram} diagram
+ * @param {Float64Array} row
+ */
+function representatives({ levels, levelOf, children }, row) {
+  const same = new Uint32Array(levelOf.length);
+  for (let node = 0; node < same.length; node++) same[node] = node;
+  for (const { start, arity, first, width, edge } of [...levels].reverse()) {
+    const possible = [...Array(arity).keys()].filter((state) => row[start + state] > 0);
+    for (let node = first, at = edge; node < first + width; node++, at += arity) {
+      const one = same[children[at + possible[0]]];
+      let count = 1;
+      while (count < possible.length && same[children[at + possible[count]]] === one) count++;
+      if (count === possible.length) same[node] = one;
+    }
+  }
+  return same;
 }
 
 /**

@@ -6,6 +6,8 @@ import { decimal, formatted, significant, total } from "../numbers.js";
 
 /** @typedef {(choice: number | number[] | null) => void} Choose */
 
+const FIXED = "It is not among the components that this page can set, which the tables list.";
+
 /**
  * @param {Named | undefined} named
  * @param {() => void} close
@@ -28,7 +30,7 @@ export function showEditor(named, close, ...content) {
  */
 export function readoutFor(model, key, now, baseline) {
   const terms = model.readouts[key];
-  if (!terms) return "";
+  if (!terms) return key.startsWith("part-") && !model.areSignals ? element("p", {}, FIXED) : "";
   const [after, before] = [now, baseline].map((answer) => formatted(answer.sum(terms)));
   const what = key.startsWith("part-") ? "is 1" : model.isTree ? "occurs" : "delivers nothing";
   return element("p", {}, `It ${what} with the probability ${after} (baseline ${before}).`);

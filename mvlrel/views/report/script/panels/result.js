@@ -1,8 +1,11 @@
 // The unavailability beside its baseline, and the list of what the reader has set.
 
 import { button, element, required } from "../elements.js";
-import { formatted, significant } from "../numbers.js";
+import { brief, formatted, significant } from "../numbers.js";
 
+/** @typedef {import("../model/status.js").Status} Status */
+
+const MOST_TOTALS = 8;
 const headline = document.getElementById("unavailability");
 // The library's figure, which the page shows until something is set.
 const stated = headline ? Number(headline.dataset.value) : NaN;
@@ -30,6 +33,26 @@ export function showResult(answer, release) {
       return element("li", {}, `${name}: ${what}`, undo);
     }),
   );
+}
+
+/**
+ * Where there is no one failure, keeps the outcomes or the outputs in view, if they are few.
+ * @type {(model: ModelData, now: Status | null, baseline: Status) => void}
+ */
+export function showTotals({ outcome, tables }, now, baseline) {
+  const [panel, table] = [required("#totals"), tables[tables.length - 1]];
+  panel.replaceChildren();
+  if (outcome || !now || !table || table.rows.length > MOST_TOTALS) return;
+  panel.append(element("dt", { class: "note" }, table.headers[table.headers.length - 2]));
+  panel.append(element("dd", { class: "note" }, table.headers[table.headers.length - 1]));
+  for (const { labels, terms } of table.rows) {
+    const [after, before] = [now, baseline].map(({ answer }) => answer.sum(terms));
+    const was = element("span", { class: "note" }, after === before ? "" : `was ${brief(before)}`);
+    panel.append(
+      element("dt", {}, labels.join(", ")),
+      element("dd", {}, element("b", {}, formatted(after)), " ", was),
+    );
+  }
 }
 
 /**

@@ -11,17 +11,22 @@ required("#live").append(holder);
 
 /**
  * @param {ModelData} model
+ * @param {Map<string, Named>} named By key.
  * @param {Status | null} now Null where the address cannot be followed.
  * @param {Status} baseline
  * @param {string} chosen The key of a component that is listed, whatever its rank.
  */
-export function showTables(model, now, baseline, chosen) {
+export function showTables(model, named, now, baseline, chosen) {
   const focused = holder.contains(document.activeElement) && document.activeElement;
   const key = focused ? focused.classList[0] : "";
   holder.replaceChildren();
   if (!now) return;
   holder.append(...model.tables.map((table) => sums(model, table, now.answer, baseline.answer)));
   holder.append(model.outcome ? ranking(model, now, baseline, chosen) : listed(model, now));
+  for (const name of holder.querySelectorAll("td button")) {
+    const { label } = named.get(name.classList[0]) || {};
+    if (label) name.after(element("span", { class: "note" }, label));
+  }
   const again = key && holder.querySelector(`.${key}`);
   if (again instanceof HTMLElement) again.focus({ preventScroll: true });
 }
@@ -30,14 +35,16 @@ export function showTables(model, now, baseline, chosen) {
 function sums(model, { heading, headers, rows }, now, baseline) {
   const values = rows.map((row) => now.sum(row.terms));
   const largest = Math.max(...values);
-  const lines = rows.map(({ labels, terms }, index) => [
-    ...labels.map((label) => element("td", {}, label)),
+  const lines = rows.map(({ labels: [first, ...rest], terms, key }, index) => [
+    element("td", {}, key ? element("button", { class: key }, first) : first),
+    ...rest.map((label) => element("td", {}, label)),
     numberCell(values[index], largest),
     numberCell(baseline.sum(terms)),
   ]);
   const mean = headers[0] === "performance" && model.readouts["mean-"];
   const [meanNow, meanBefore] = [now, baseline].map((one) => formatted(one.sum(mean || [])));
-  const note = mean ? `The mean is ${meanNow}, and ${meanBefore} at the baseline.` : "";
+  const comparison = now.choices.size ? `, and ${meanBefore} at the baseline` : "";
+  const note = mean ? `The mean is ${meanNow}${comparison}.` : "";
   return section(heading, [...headers, "baseline"], headers.length - 1, lines, note);
 }
 
@@ -59,6 +66,8 @@ function ranking(model, now, baseline, chosen) {
     numberCell(measures.achievementWorth),
   ]);
   const notes = [
+    "Birnbaum is how far the component moves the availability, FV the share of the risk that " +
+      "goes with it high, and RAW how many times the risk grows with it low.",
     free.length > RANKED ? `The top ${RANKED} of ${free.length}; search finds any other.` : "",
     model.components.some((part) => part.marginals)
       ? "These measures force each component high and low. Those under Importance observe it, " +
