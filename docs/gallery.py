@@ -3,7 +3,11 @@
 import contextlib
 import io
 import shlex
+import shutil
+import tempfile
 from pathlib import Path
+
+from playwright.sync_api import sync_playwright
 
 from mvlrel.cli.main import main
 
@@ -14,8 +18,10 @@ PICTURES = {
     "A derivative": "draw two_of_three.toml --change x1=0:2 --system 0:1 -o derivative.svg",
     "Block diagram": "draw seven_components.toml --view structure --color-by birnbaum -o blocks.svg",
     "Fault tree": "draw three_trains.toml --view structure --color-by risk_fussell_vesely -o tree.svg",
+    "Event tree": "draw loss_of_feedwater.toml -o event_tree.svg",
     "Netlist": "draw adder.bench --color-by observability -o netlist.svg",
     "Network": "draw arpa.toml --view structure --color-by mad -o network.svg",
+    "A large diagram, by the widths of its rows": "draw rts79.toml -o widths.svg",
     "Markov chain": "draw three_state_chain.toml -o chain.svg",
     "Importance": "importance arpa.toml --measure mad --plot importance.png",
     "Joint importance": "joint arpa.toml --plot joint.png",
@@ -23,21 +29,37 @@ PICTURES = {
     "Dynamic reliability indices": "dri bridge.toml --plot dri.png",
     "Uncertainty over time": "uncertainty ageing_plant.toml --times 0:30000:31 --samples 2000 --plot band.png",
 }
+REPORT, WHAT_IF, CHOSEN = "report cooling.toml -o report.html", "#force=pump_a:0", "pump_a"
+
+
+def run(command, folder):
+    """Run a command on an example, and return the file that it wrote in this folder."""
+    name, model, *options, file = shlex.split(command)
+    with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO())):
+        if main([name, str(DOCS.parent / "examples" / model), *options, str(folder / file)]):
+            raise SystemExit(f"{command} failed")
+    return folder / file
+
+
+def photograph_report(picture):
+    """Save the top of the report during a what-if."""
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1180, "height": 900}, device_scale_factor=1.5)
+        page.goto(run(REPORT, Path(folder)).as_uri() + WHAT_IF)
+        page.get_by_label("Search by name").fill(CHOSEN)
+        page.keyboard.press("Enter")
+        last = page.locator("#live table").last.bounding_box()
+        clip = {"x": 0, "y": 0, "width": 1180, "height": last["y"] + last["height"] + 8}
+        page.screenshot(path=picture, clip=clip, full_page=True)
+
 
 if __name__ == "__main__":
-    (DOCS / "gallery").mkdir(exist_ok=True)
+    (gallery := DOCS / "gallery").mkdir(exist_ok=True)
+    photograph_report(gallery / "report.png")
+    entries = [("The report, with one pump out", REPORT, "report.png")]
+    entries += [(title, line, run(line, gallery).name) for title, line in PICTURES.items()]
     page = ["# Gallery", "`make gallery` draws these from `examples/`."]
-    for title, command in PICTURES.items():
-        name, model, *options, picture = shlex.split(command)
-        with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO())):
-            if main(
-                [
-                    name,
-                    str(DOCS.parent / "examples" / model),
-                    *options,
-                    str(DOCS / "gallery" / picture),
-                ]
-            ):
-                raise SystemExit(f"{command} failed")
+    for title, command, picture in entries:
         page += [f"## {title}", f"`mvlrel {command}`", f"![{title}](gallery/{picture})"]
     (DOCS / "gallery.md").write_text("\n\n".join(page) + "\n")
