@@ -1,17 +1,16 @@
 """The engine that trades time for memory: it fixes a few events or gates, and adds up the cases."""
 
-from collections.abc import Callable
-from concurrent.futures import Executor
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from mvlrel.engines.decomposition import Decomposition, DecompositionEngine, contract_parts
-from mvlrel.errors import LimitError, ModelError
+from mvlrel.engines.executors import submitted
+from mvlrel.errors import LimitError
 from mvlrel.exact import Floats
 from mvlrel.kernel import _native
-from mvlrel.kernel.limits import current_executor, limits, memory
+from mvlrel.kernel.limits import current_executor, memory
 
 # Larger parts repeat less work, but gain nothing by it: they wait for memory instead.
 _MAX_ENTRIES = 2**26
@@ -51,37 +50,13 @@ class ConditioningEngine(DecompositionEngine):
             partial(contract_parts, graph, plan, inputs, range(*ends), derivatives)
             for ends in pairwise(parts * run // runs for run in range(runs + 1))
         ]
-        pool = _as_pool(executor)
-        futures = [pool.submit(_run_within, memory(), task) for task in tasks]
         totals, by_input = (
             np.zeros(len(inputs)),
             np.zeros(inputs.shape if derivatives else (len(inputs), 0)),
         )
-        try:
-            for done, future in enumerate(futures, 1):
-                total, slopes = future.result()
+        with submitted(executor, tasks) as results:
+            for done, (total, slopes) in enumerate(results, 1):
                 totals += total
                 by_input += slopes
                 _native.report_progress(done, runs)
-        finally:
-            for future in futures:
-                future.cancel()
         return totals, by_input
-
-
-def _as_pool(executor: Executor) -> Executor:
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if not hasattr(executor, "submit"):
-        raise ModelError(
-            f"an executor of concurrent.futures or a Dask client is needed, not {executor!r}"
-        )
-    return executor
-
-
-def _run_within(
-    max_memory: int, task: Callable[[], tuple[Floats, Floats]]
-) -> tuple[Floats, Floats]:
-    """A worker knows nothing of the caller's limit, and may have a lower one of its own."""
-    with limits(min(max_memory, memory()), threads=1):
-        return task()

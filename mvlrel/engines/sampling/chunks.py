@@ -1,6 +1,5 @@
 """Random work in fixed chunks, each with its own stream, so that workers change no result."""
 
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial
@@ -8,10 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from mvlrel.errors import ModelError, too_many
+from mvlrel.engines.executors import submitted, worker_count
+from mvlrel.errors import too_many
 from mvlrel.exact import whole
 from mvlrel.kernel import _native
-from mvlrel.kernel.limits import limits, memory
 
 T = TypeVar("T")
 Chunk = Callable[[np.random.Generator, int], T]
@@ -37,19 +36,6 @@ def _run(
     return merge(results())
 
 
-def _run_within(max_memory: int, task: Callable[[], T]) -> T:
-    """A worker knows nothing of the caller's limit, and may have a lower one of its own."""
-    with limits(min(max_memory, memory())):
-        return task()
-
-
-def _workers(executor: Executor) -> int:
-    client = getattr(executor, "_client", None)
-    if client is not None:
-        return len(client.nthreads()) or 1
-    return int(getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
-
-
 def run_chunks(
     work: Chunk[T],
     merge: Callable[[Iterator[T]], T],
@@ -57,30 +43,19 @@ def run_chunks(
     chunk: int,
     seed: int,
     executor: Executor | None,
+    first: int = 0,
 ) -> T:
-    """Return the merged results of all the chunks.
+    """Return the merged results of the chunks from sample `first` on.
 
     `merge` must be associative. Each worker gets one task, so `work` is sent to it once.
     """
-    seed, starts = whole(seed, "the seed"), range(0, samples, chunk)
+    seed, starts = whole(seed, "the seed"), range(first, samples, chunk)
     if executor is None:
         return _run(work, seed, starts, samples, merge)
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if not hasattr(executor, "submit"):
-        raise ModelError(
-            f"an executor of concurrent.futures or a Dask client is needed, not {executor!r}"
-        )
-    count = min(_workers(executor), len(starts))
+    count = min(worker_count(executor), len(starts))
     shares = [
         starts[len(starts) * i // count : len(starts) * (i + 1) // count] for i in range(count)
     ]
-    futures = [
-        executor.submit(_run_within, memory(), partial(_run, work, seed, share, samples, merge))
-        for share in shares
-    ]
-    try:
-        return merge(future.result() for future in futures)
-    finally:
-        for future in futures:
-            future.cancel()
+    tasks = [partial(_run, work, seed, share, samples, merge) for share in shares]
+    with submitted(executor, tasks) as results:
+        return merge(results)
