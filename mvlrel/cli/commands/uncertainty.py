@@ -10,6 +10,8 @@ from mvlrel.table import Table
 @command(
     "Monte Carlo estimates with confidence intervals, without a diagram", "arpa.toml --samples 1e5 --measure sad,mad",
     o.option("--samples", "N", "(default: 100,000)", o.count, default=100_000),
+    o.option("--relative-error", "E", "sample until the interval is within this share of the unavailability, favouring rare failures", float),
+    o.option("--max-samples", "N", "where that stops at the latest (default: 20,000,000)", o.count, default=20_000_000),
     o.option("--measure", "NAMES", "composite measures, or all, or conditionals", default=""),
     o.option("--confidence", "P", "(default: 0.95)", float, default=0.95),
     o.SEED, *o.SPREAD,
@@ -20,6 +22,8 @@ def simulate(request: Request) -> Table:
         return mv.simulate(
             source,
             request.samples,
+            relative_error=request.relative_error,
+            max_samples=request.max_samples,
             measures=request.measure,
             seed=request.seed,
             confidence=request.confidence,

@@ -11,7 +11,7 @@ from mvlrel.engines.sampling.chunks import sample_count
 from mvlrel.engines.sampling.counting import SampleCounter
 from mvlrel.engines.sampling.engine import SamplingEngine
 from mvlrel.engines.sampling.evaluation import Array, Evaluation
-from mvlrel.errors import ModelError, refuse_given
+from mvlrel.errors import ModelError, notify, refuse_given
 from mvlrel.exact import Exact, Floats, whole
 from mvlrel.measures.circuits.outputs import output_rows
 from mvlrel.measures.importance.composite import COMPOSITE, Shifts
@@ -29,11 +29,14 @@ from mvlrel.problem.layout import Layout
 from mvlrel.problem.outcome import Outcome
 from mvlrel.problem.problem import Problem, structure_alone
 from mvlrel.system.compile import Compilable, prepare
+from mvlrel.system.study import Study
 from mvlrel.system.system import System
 from mvlrel.table import Table
 from mvlrel.table.table import Cells
 
-MAX_SAMPLES = 10**11
+DEFAULT_SAMPLES, MAX_SAMPLES = 100_000, 10**11
+# Where only the relative error says when to stop.
+MAX_WEIGHTED_SAMPLES = 20_000_000
 
 
 class Sampling(NamedTuple):
@@ -43,6 +46,7 @@ class Sampling(NamedTuple):
     seed: int
     confidence: float
     executor: Executor | None
+    relative_error: float | None = None
 
     @property
     def summary(self) -> dict[str, object]:
@@ -52,8 +56,10 @@ class Sampling(NamedTuple):
 
 def simulate(
     source: System | Compilable | Circuit,
-    samples: int = 100_000,
+    samples: int = DEFAULT_SAMPLES,
     *,
+    relative_error: float | None = None,
+    max_samples: int = MAX_WEIGHTED_SAMPLES,
     measures: str | Iterable[str] = (),
     demand: DemandLike = None,
     seed: int = 0,
@@ -67,7 +73,12 @@ def simulate(
     source
         A model, which need not be compiled, or a circuit, whose outputs are then estimated.
     samples
-        How many state vectors to draw.
+        How many state vectors to draw, unless `relative_error` decides that.
+    relative_error
+        Sample until the interval is within this share of the unavailability, on either side. Rare
+        failures are then drawn more often than they occur, and weighted to make up for it.
+    max_samples
+        Where that stops at the latest, with a notice.
     measures
         Composite measures such as "sad", which add a row for each component; or "conditionals",
         which adds one for each state.
@@ -76,7 +87,8 @@ def simulate(
     seed
         The same seed gives the same result, on any executor.
     confidence
-        The probability that each of Clopper and Pearson's intervals holds the true value.
+        The probability that each interval holds the true value. The intervals are Clopper and
+        Pearson's, or with `relative_error` come from the normal approximation.
     executor
         An executor of `concurrent.futures`, or a Dask client, to share the work.
 
@@ -93,11 +105,29 @@ def simulate(
     >>> summary = simulate(a & b).summary
     >>> summary["availability_low"] < 0.72 < summary["availability_high"]
     True
+
+    Plain sampling would never see these three fail together:
+
+    >>> pumps = [mv.Component(name, unavailability=1e-5) for name in "abc"]
+    >>> summary = simulate(mv.parallel(pumps), relative_error=0.01).summary
+    >>> print(f"{summary['unavailability']:.0e}")
+    1e-15
     """
+    if relative_error is not None:
+        if not 0 < (relative_error := probability(relative_error, "`relative_error=`")) < 1:
+            raise ModelError("`relative_error=` must be between 0 and 1, such as 0.05 for 5%")
+        if samples != DEFAULT_SAMPLES:
+            raise ModelError(
+                "`relative_error=` decides the number of samples, so leave out `samples=`; "
+                "`max_samples=` sets a limit"
+            )
+        samples = max_samples
+    elif max_samples != MAX_WEIGHTED_SAMPLES:
+        raise ModelError("`max_samples=` applies only with `relative_error=`; use `samples=`")
     samples = sample_count(samples, MAX_SAMPLES)
     if not 0 < (confidence := probability(confidence, "the confidence")) < 1:
         raise ModelError("the confidence must be between 0 and 1")
-    sampling = Sampling(samples, whole(seed, "the seed"), confidence, executor)
+    sampling = Sampling(samples, whole(seed, "the seed"), confidence, executor, relative_error)
     return _estimate(source, sampling, measures if names_any(measures) else None, demand)
 
 
@@ -118,9 +148,15 @@ def _estimate(
     if "conditionals" in names and len(names) > 1:
         raise ModelError("conditionals have rows of their own; ask for them alone")
     outcome = Outcome(problem.structure, _default_demand(problem) if stated is None else stated)
+    if sampling.relative_error is not None:
+        refuse_given("sampling to a relative error", measures=measures)
+        if (table := _weighted(study, outcome, sampling, sampling.relative_error)) is not None:
+            return table
+        sampling = sampling._replace(samples=min(sampling.samples, DEFAULT_SAMPLES))
     engine = SamplingEngine(problem, outcome, study.solver.diagrams)
     layout = Layout([problem.components[index] for index in problem.reported] if names else [])
-    shares, (samples, seed, _, executor) = time_shares(engine.profile), sampling
+    shares = time_shares(engine.profile)
+    samples, seed, executor = sampling.samples, sampling.seed, sampling.executor
     if has_dynamic_modules(problem):
         refuse_given("the histories of a dynamic fault tree", measures=measures)
         counts = count_histories(study, engine.profile.levels, samples, seed, executor)[None]
@@ -163,7 +199,12 @@ def _estimate(
 def _(
     source: Circuit, sampling: Sampling, measures: str | Iterable[str] | None, demand: DemandLike
 ) -> Table:
-    refuse_given("a circuit's outputs", demand=demand, measures=measures)
+    refuse_given(
+        "a circuit's outputs",
+        demand=demand,
+        measures=measures,
+        relative_error=sampling.relative_error,
+    )
     logic = logic_of(source)
     inputs = prepare(Model(1, logic.sources.values()))
     roots, row = [logic.signals[name] for name in logic.outputs], inputs.probabilities.rows[0]
@@ -175,6 +216,34 @@ def _(
     )
     triple[0, (triple[0] == 0) | (triple[0] == 1)] = np.nan
     return Table(columns | with_bounds("probability", triple), sampling.summary, title=logic.name)
+
+
+def _weighted(study: Study, outcome: Outcome, sampling: Sampling, wanted: float) -> Table | None:
+    """The result of importance sampling, or None if that saw no failure and so gives no bound."""
+    from mvlrel.engines.sampling.rare import estimate_failure
+
+    value, margin, samples, failures = estimate_failure(
+        study.problem, outcome, study.probabilities.rows[0], relative_error=wanted,
+        most=sampling.samples, confidence=sampling.confidence, seed=sampling.seed,
+        executor=sampling.executor,
+    )  # fmt: skip
+    if not failures:
+        notify("no failure was found even by favouring failures, so no relative error is reached")
+        return None
+    if margin > wanted * value:
+        notify(
+            f"after {samples:,} samples the relative error is {margin / value:.2g} and not yet "
+            f"{wanted:g}, so the interval is less sure too; raise `max_samples=`"
+        )
+    summary = {
+        **both_sides(np.clip([value, value - margin, value + margin], 0, 1)),
+        "relative_error": margin / value,
+        "failures": failures,
+        **sampling._replace(samples=samples).summary,
+    }
+    note = "The samples are weighted, so the share of them that failed is not the unavailability."
+    notes = [note] if value < 0.9 * failures / samples else []
+    return result(study, {}, summary, notes=notes, conditions=True)
 
 
 def _default_demand(problem: Problem) -> Exact:
