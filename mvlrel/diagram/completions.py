@@ -78,7 +78,7 @@ class PartialFunction:
             children[np.cumsum(is_first) - 1, states[:, variable]] = wires
             firsts, which = distinct_rows(children)
             state = program.literal(list(range(size)))(variable)
-            made = [_node(program, state, own, upwards) for own in children[firsts].tolist()]
+            made = [_node(program, state, below, upwards) for below in children[firsts].tolist()]
             states, wires = states[is_first], np.array(made, np.int64)[which]
         frozen, values = program.build([int(wires[0]) if len(wires) else 0], range(len(sizes)))
         levels = self.levels if upwards else self.levels[::-1]

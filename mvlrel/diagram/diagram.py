@@ -328,21 +328,20 @@ class Diagram(Displayed):
         >>> Diagram.variable("x", 3).ne(Diagram.variable("y", 3)).count()
         6
         """
-        return _combine(gates.EQUAL, self, other, negate=True)
+        return ~_combine(gates.EQUAL, self, other)
 
     def __and__(self, other: Operand) -> "Diagram":
-        return _combine(gates.MINIMUM, self, other)
+        return Diagram(self._mdd.combined(gates.MINIMUM, mdd_of(other)))
 
     def __or__(self, other: Operand) -> "Diagram":
-        return _combine(gates.MAXIMUM, self, other)
+        return Diagram(self._mdd.combined(gates.MAXIMUM, mdd_of(other)))
 
     def __xor__(self, other: Operand) -> "Diagram":
-        _require_binary("^", self, other)
-        return _combine(gates.PARITY, self, other)
+        return Diagram(_binary(self, "^").combined(gates.PARITY, _binary(other, "^")))
 
     def __invert__(self) -> "Diagram":
-        _require_binary("~", self)
-        return Diagram(self._mdd.with_values([1 - value for value in self._mdd.values]))
+        mdd = _binary(self, "~")
+        return Diagram(Mdd(mdd.frozen, [1 - value for value in mdd.values], mdd.variables))
 
     def __add__(self, other: Operand) -> "Diagram":
         return _combine(gates.ADD, self, other)
@@ -368,10 +367,10 @@ class Diagram(Displayed):
         return _combine(gates.LESS, other, self)
 
     def __le__(self, other: Operand) -> "Diagram":
-        return _combine(gates.LESS, other, self, negate=True)
+        return ~_combine(gates.LESS, other, self)
 
     def __ge__(self, other: Operand) -> "Diagram":
-        return _combine(gates.LESS, self, other, negate=True)
+        return ~_combine(gates.LESS, self, other)
 
     def __eq__(self, other: object) -> "Diagram | bool":  # type: ignore[override]
         if isinstance(other, Diagram):
@@ -473,12 +472,11 @@ def _names(items: Iterable[str], what: str) -> list[str]:
     return names
 
 
-def _require_binary(symbol: str, *functions: Operand) -> None:
-    if not all(set(mdd_of(function).values) <= {0, 1} for function in functions):
+def _binary(function: Operand, symbol: str) -> Mdd:
+    if not (mdd := mdd_of(function)).is_binary:
         raise ModelError(f"{symbol} needs a function whose values are 0 and 1")
+    return mdd
 
 
-def _combine(op: int, left: Operand, right: Operand, negate: bool = False) -> Diagram:
-    operands = [mdd_of(left), mdd_of(right)]
-    work = Workspace(operands)
-    return Diagram(work.finish(work.program.gate(op, [*map(work.take, operands)]) ^ negate))
+def _combine(op: int, left: Operand, right: Operand) -> Diagram:
+    return Diagram(mdd_of(left).combined(op, mdd_of(right)))

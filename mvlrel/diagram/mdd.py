@@ -1,20 +1,23 @@
 """A finished multi-valued decision diagram, and how new ones are made from it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
+from typing import Final
 
 from mvlrel.diagram.nodes import Nodes
-from mvlrel.diagram.program import Program, Wire
+from mvlrel.diagram.program import LOGIC, Labels, Program, Wire
 from mvlrel.errors import ModelError
 from mvlrel.exact import Exact
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory
 
+_BITS = frozenset([0, 1])
 
-@dataclass(frozen=True, eq=False)
+
 class Mdd:
-    """A reduced, ordered diagram with one root or several. Users hold it as a `Diagram`.
+    """A reduced, ordered diagram with one root or several. It never changes.
+
+    Users hold it as a `Diagram`.
 
     Attributes
     ----------
@@ -27,9 +30,12 @@ class Mdd:
         sequence, whatever the order of the levels.
     """
 
-    frozen: _native.Frozen
-    values: Sequence[Exact]
-    variables: Mapping[str, int]
+    def __init__(
+        self, frozen: _native.Frozen, values: Sequence[Exact], variables: Mapping[str, int]
+    ) -> None:
+        self.frozen: Final = frozen
+        self.values: Final = values
+        self.variables: Final = variables
 
     @cached_property
     def nodes(self) -> Nodes:
@@ -40,6 +46,11 @@ class Mdd:
     def size(self) -> int:
         """The number of nodes, terminals included."""
         return self.frozen.size
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether its values are among 0 and 1."""
+        return _BITS.issuperset(self.values)
 
     @property
     def order(self) -> list[str]:
@@ -66,6 +77,26 @@ class Mdd:
         work = Workspace([self])
         return work.finish(work.take(self, values=values))
 
+    def combined(self, op: int, other: "Mdd") -> "Mdd":
+        """Return `self op other`, point by point. The other's new variables go below this one's."""
+        variables = {**self.variables, **other.variables}
+        places: Sequence[int] = range(len(self.variables), len(variables))
+        if len(places) < len(other.variables):
+            index = {name: place for place, name in enumerate(_variables_of([self, other]))}
+            places = [index[name] for name in other.variables]
+        if op in LOGIC and self.is_binary and other.is_binary:
+            # 0 and 1 are their own labels, and no other number can arise.
+            frozen = _native.pointwise(
+                op, self.frozen, self.values, other.frozen, other.values, places, memory(), (0, 1), None
+            )  # fmt: skip
+            return Mdd(frozen, frozen.terminals, variables)
+        labels = Labels()
+        left, right = ([labels.label(value) for value in one.values] for one in (self, other))
+        frozen = _native.pointwise(
+            op, self.frozen, left, other.frozen, right, places, memory(), labels.rounded(), labels.combine
+        )  # fmt: skip
+        return Mdd(frozen, [labels.numbers[label] for label in frozen.terminals], variables)
+
     def __reduce__(self) -> tuple[object, ...]:
         return Mdd, (self.frozen, self.values, self.variables)
 
@@ -76,13 +107,7 @@ class Workspace:
     def __init__(
         self, diagrams: Sequence[Mdd], without: Collection[str] = (), order: Sequence[str] = ()
     ) -> None:
-        self._variables: dict[str, int] = {}
-        for diagram in diagrams:
-            for name, size in diagram.variables.items():
-                if name not in without and self._variables.setdefault(name, size) != size:
-                    raise ModelError(
-                        f'"{name}" has {self._variables[name]} states in one diagram and {size} in another'
-                    )
+        self._variables = _variables_of(diagrams, without)
         self._index = {name: index for index, name in enumerate(self._variables)}
         names = dict.fromkeys(order or (name for diagram in diagrams for name in diagram.order))
         self._order = [self._index[name] for name in names if name not in without]
@@ -103,6 +128,17 @@ class Workspace:
     def finish(self, root: Wire) -> Mdd:
         """Build the diagram of a wire."""
         return Mdd(*self.program.build([root], self._order), self._variables)
+
+
+def _variables_of(diagrams: Sequence[Mdd], without: Collection[str] = ()) -> dict[str, int]:
+    variables: dict[str, int] = {}
+    for diagram in diagrams:
+        for name, size in diagram.variables.items():
+            if name not in without and variables.setdefault(name, size) != size:
+                raise ModelError(
+                    f'"{name}" has {variables[name]} states in one diagram and {size} in another'
+                )
+    return variables
 
 
 def tabulate(sizes: Sequence[int], entries: Sequence[Exact]) -> tuple[_native.Frozen, list[Exact]]:

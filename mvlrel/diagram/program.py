@@ -10,7 +10,7 @@ from mvlrel.kernel import _native
 from mvlrel.kernel.effort import current_review
 from mvlrel.kernel.limits import memory, reserve, thread_count
 
-# Twice a gate's index, plus one if negated. kernel/graph.hpp has the gates' layouts.
+# Twice a gate's index, plus one if negated. kernel/gates/graph.hpp has the gates' layouts.
 Wire: TypeAlias = int
 FALSE, TRUE = 0, 1
 
@@ -18,6 +18,7 @@ FALSE, TRUE = 0, 1
     CONSTANT, VARIABLE, LITERAL, CONJUNCTION, PARITY, AT_LEAST, MINIMUM, MAXIMUM,
     LESS, EQUAL, ADD, SUBTRACT, MULTIPLY, SELECT, COMPOSE,
 ) = range(15)  # fmt: skip
+LOGIC = {PARITY, MINIMUM, MAXIMUM}
 
 _ARITHMETIC: dict[int, Callable[[Exact, Exact], Exact]] = {
     LESS: lambda a, b: int(a < b),
@@ -27,16 +28,12 @@ _ARITHMETIC: dict[int, Callable[[Exact, Exact], Exact]] = {
 }
 
 
-class Program:
+class Labels:
     """The kernel sees only labels; the exact number behind each label stays here."""
 
-    def __init__(self, sizes: Sequence[int]) -> None:
-        self.sizes = sizes
+    def __init__(self) -> None:
         self.numbers: list[Exact] = [0, 1]
         self._labels: dict[Exact, int] = {0: 0, 1: 1}
-        self._code: list[int] = []
-        self._last = 2 * len(sizes)
-        self._diagrams: list[_native.Frozen] = []
 
     def label(self, number: Exact) -> int:
         label = self._labels.get(number)
@@ -48,10 +45,26 @@ class Program:
             self.numbers.append(number)
         return label
 
+    def rounded(self) -> list[float]:
+        """Each label's number as a float, which settles most of the kernel's comparisons."""
+        return [float(number) for number in self.numbers]
+
+    def combine(self, op: int, a: int, b: int) -> tuple[int, float]:
+        """The label of an operation on two labels' numbers, and that number as a float."""
+        number = _ARITHMETIC[op](self.numbers[a], self.numbers[b])
+        return self.label(number), float(number)
+
+
+class Program(Labels):
+    """Gates over variables with these numbers of states."""
+
+    def __init__(self, sizes: Sequence[int]) -> None:
+        super().__init__()
+        self.sizes, self.code = sizes, _native.Code(len(sizes))
+        self._diagrams: list[_native.Frozen] = []
+
     def gate(self, op: int, arguments: Sequence[Wire], data: Sequence[int] = ()) -> Wire:
-        self._code += (op, len(arguments), len(data), *arguments, *data)
-        self._last += 2
-        return self._last
+        return self.code.gate(op, arguments, data)
 
     @staticmethod
     def variable(index: int) -> Wire:
@@ -60,33 +73,17 @@ class Program:
 
     def state(self, state: int) -> Wire:
         """A fixed state, which is what `compose` takes to make a cofactor."""
-        return state if state < 2 else self.gate(CONSTANT, (), (state,))
+        return self.code.constant(state)
 
     def constant(self, number: Exact) -> Wire:
         return self.state(self.label(number))
 
     def literal(self, labels: list[int]) -> Callable[[int], Wire]:
         """What makes the function with these labels, given the index of its one variable."""
-        if labels == [0, 1]:
-            return self.variable
-        if labels.count(labels[0]) == len(labels):
-            return lambda _: self.state(labels[0])
-        size = len(labels)
+        return lambda index: self.code.literal(index, labels)
 
-        def make(index: int) -> Wire:
-            self._code += (LITERAL, 1, size, 2 * index + 2)
-            self._code += labels
-            self._last += 2
-            return self._last
-
-        return make
-
-    # These two are most of any program, so they do not go through `gate`.
     def all(self, wires: Sequence[Wire]) -> Wire:
-        self._code += (CONJUNCTION, len(wires), 0)
-        self._code += wires
-        self._last += 2
-        return self._last
+        return self.code.gate(CONJUNCTION, wires, ())
 
     def any(self, wires: Sequence[Wire]) -> Wire:
         return self.all([wire ^ 1 for wire in wires]) ^ 1
@@ -119,23 +116,21 @@ class Program:
         self, roots: Sequence[Wire], order: Sequence[int] = ()
     ) -> tuple[_native.Frozen, list[Exact]]:
         """The diagram and its terminals' values. With no `order`, the kernel finds one."""
-        rounded = [float(number) for number in self.numbers]
         frozen = _native.build(
-            self.sizes, self._code, roots, self._diagrams, rounded, self._combine, order,
+            self.sizes, self.code, roots, self._diagrams, self.rounded(), self.combine, order,
             memory(), thread_count(), current_review(),
         )  # fmt: skip
         return frozen, [self.numbers[label] for label in frozen.terminals]
 
     def factorise(self, root: Wire) -> _native.FactorGraph | None:
         """The root as a product of tables, or None if a gate has too many values for one."""
-        rounded = [float(number) for number in self.numbers]
         return _native.factorise(
-            self.sizes, self._code, root, self._diagrams, rounded, self._combine, memory()
-        )
+            self.sizes, self.code.words, root, self._diagrams, self.rounded(), self.combine, memory()
+        )  # fmt: skip
 
-    def _combine(self, op: int, a: int, b: int) -> tuple[int, float]:
-        number = _ARITHMETIC[op](self.numbers[a], self.numbers[b])
-        return self.label(number), float(number)
+    def bit_network(self, roots: Sequence[Wire]) -> _native.BitNetwork | None:
+        """The roots as gates of two inputs, or None if anything has more than two values."""
+        return _native.bit_network(self.sizes, self.code, roots, self._diagrams, memory())
 
     def truncated_cuts(
         self, root: Wire, costs: Sequence[int], max_cost: int, max_order: int
@@ -143,7 +138,7 @@ class Program:
         """The root's minimal cut sets within two limits, or None unless all is two-valued logic."""
         try:
             return _native.truncated_cuts(
-                self.sizes, self._code, root, costs, max_cost, max_order, memory()
+                self.sizes, self.code.words, root, costs, max_cost, max_order, memory()
             )
         except ValueError:
             return None
@@ -151,7 +146,7 @@ class Program:
     def bound_probability(self, root: Wire, row: Floats) -> list[float]:
         """The probabilities that the root is surely false, surely true, and left undecided."""
         try:
-            return _native.bound_probability(self.sizes, self._code, root, row, memory())
+            return _native.bound_probability(self.sizes, self.code, root, row, memory())
         except ValueError:
             raise ModelError(
                 "bounds cover logic and voting, but not sums, windows, tables or networks; `simulate` gives an estimate"

@@ -73,6 +73,10 @@ class Engine(ABC):
     def probability(self, rows: Floats, success: bool = True) -> Floats:
         """Return, for each row, the probability of success or, summed on its own, of failure."""
 
+    def one_probability(self, row: Floats, success: bool = True) -> float:
+        """Return the same for one row, which an engine may do without making arrays."""
+        return float(self.probability(row.reshape(1, -1), success)[0])
+
     def checked_probability(self, rows: Floats, success: bool = True) -> Floats:
         """Return the same for a user's rows, and raise ValueError if they hold no distributions."""
         sums = self.problem.variable_layout.sum(rows)

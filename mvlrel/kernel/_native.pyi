@@ -5,8 +5,8 @@
 The loops over nodes, in C++. `make stub` generates this module's stub.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Annotated
+from collections.abc import Callable, Iterable, Sequence
+from typing import Annotated, Any
 
 import numpy
 from numpy.typing import NDArray
@@ -45,19 +45,77 @@ class Frozen:
 
     def __setstate__(self, state: tuple[Sequence[tuple[int, int, int]], Sequence[int], Sequence[int], bytes]) -> None: ...
 
-def build(arities: Sequence[int], code: Sequence[int], roots: Sequence[int], diagrams: Sequence[Frozen], rounded: Sequence[float], exact: Callable[[int, int, int], tuple[int, float]], order: Sequence[int], memory: int, threads: int, review: Callable[[int], int] | None = None) -> Frozen:
+class Code:
+    """A gate program. Each method adds a gate, and returns its wire."""
+
+    def __init__(self, variables: int) -> None: ...
+
+    @property
+    def words(self) -> list[int]:
+        """The program so far, as numbers."""
+
+    def gate(self, op: int, arguments: Sequence[int], data: Sequence[int]) -> int:
+        """Any gate. gates/graph.hpp has their layouts."""
+
+    def constant(self, label: int) -> int:
+        """The function that always has this label."""
+
+    def literal(self, variable: int, labels: Sequence[int]) -> int:
+        """The function of one variable, with a label for each state."""
+
+def pointwise(op: int, left: Frozen, left_labels: Sequence[int], right: Frozen, right_labels: Sequence[int], places: Sequence[int], memory: int, rounded: Sequence[float], exact: Callable[[int, int, int], tuple[int, float]] | None) -> Frozen:
+    """
+    The diagram of `left op right`. `places` numbers the right's variables after the left's.
+    """
+
+def build(arities: Sequence[int], code: Code, roots: Sequence[int], diagrams: Sequence[Frozen], rounded: Sequence[float], exact: Callable[[int, int, int], tuple[int, float]], order: Sequence[int], memory: int, threads: int, review: Callable[[int], int] | None = None) -> Frozen:
     """
     The diagram of a gate program, under `order` or, if that is empty, one of its own choosing.
 
     `review` is told the work done in choosing, and returns the amount at which to be told again.
     """
 
-def bound_probability(arities: Sequence[int], code: Sequence[int], root: int, row: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], memory: int) -> list[float]:
+def bound_probability(arities: Sequence[int], code: Code, root: int, row: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], memory: int) -> list[float]:
     """
     The probabilities of false, of true and of undecided, from a diagram truncated to fit.
     """
 
-enclose = bound_probability
+def walk(node_class: object, roots: Iterable[Any], arguments: object | None) -> list[Any]:
+    """
+    Every node once, each after its `args`, or after what `arguments` returns for it.
+    """
+
+def by_operation(node_class: object, roots: Iterable[Any]) -> dict[str, list[Any]]:
+    """The same nodes in the same order, in a list for each `op`."""
+
+class Lowerer:
+    """Writes expressions as gates, and each node only once."""
+
+    def __init__(self, component_class: object, code: Code, variables: dict[str, int], value: object, true: object) -> None: ...
+
+    def wires(self, lowering: object, roots: Iterable[Any], bound: object) -> list[int]:
+        """The wire of each root, tested against the bound."""
+
+class BitNetwork:
+    """Two-valued functions as gates of two inputs."""
+
+    @property
+    def inputs(self) -> list[int]:
+        """The variables that the functions read."""
+
+    @property
+    def size(self) -> int:
+        """The number of gates."""
+
+    def probabilities(self, chances: Sequence[Sequence[float]], memory: int, threads: int) -> list[float]:
+        """
+        The probability that each function is 1, given each input's of 0 and of 1.
+        """
+
+def bit_network(arities: Sequence[int], code: Code, roots: Sequence[int], diagrams: Sequence[Frozen], memory: int) -> BitNetwork | None:
+    """
+    A gate program as a BitNetwork, or None if anything in it has more than two values.
+    """
 
 def tabulate(arities: Sequence[int], labels: Sequence[int], memory: int) -> Frozen:
     """The diagram of a truth table, in which the last variable runs fastest."""
@@ -87,10 +145,15 @@ def maximum_flow(nodes: int, steps: Sequence[Sequence[tuple[int, int]]], capacit
 def expect(diagram: Frozen, rows: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], weights: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int, tolerance: float) -> None:
     """Fills out[row, root] with the mean of the terminals' weights."""
 
+def expect_row(diagram: Frozen, row: object, weights: object, memory: int) -> float:
+    """
+    The mean of the terminals' weights, for one row. Both are contiguous floats.
+    """
+
 def distribute(diagram: Frozen, rows: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], out: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int) -> None:
     """Fills out[row, terminal] with the probability of ending there."""
 
-def condition(diagram: Frozen, rows: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], up: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], down: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], totals: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], steps: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], given: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int) -> bool:
+def condition(diagram: Frozen, rows: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu', writable=False)], up: object, down: object, totals: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], steps: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], given: Annotated[NDArray[numpy.float64], dict(order='C', device='cpu')], memory: int, threads: int) -> bool:
     """
     Fills in the means given each state of each variable, and says whether digits were lost.
     """
@@ -118,6 +181,14 @@ def step_changes(diagram: Frozen, row: Annotated[NDArray[numpy.float64], dict(or
     Fills out[root, state] with the probability that a step up into the state changes the root.
     """
 
+def count(diagram: Frozen, weights: Sequence[int], memory: int) -> int:
+    """The sum of the terminals' weights over all assignments."""
+
+def count_changes(diagram: Frozen, changes: Sequence[tuple[int, int, bool]], start: int, weights: Sequence[int], memory: int) -> list[int]:
+    """
+    For each variable, the weighted count of the vectors that its change takes out of `start`.
+    """
+
 def truncated_cuts(arities: Sequence[int], code: Sequence[int], root: int, costs: Sequence[int], max_cost: int, max_order: int, memory: int) -> Frozen:
     """
     The minimal cut sets of a gate program within two limits, as a zero-suppressed diagram.
@@ -135,14 +206,6 @@ def prime_implicants(diagram: Frozen, target: int, memory: int) -> Frozen:
 
 def union_of_cuts_with(cuts: Frozen, variable: int, memory: int) -> Frozen:
     """The diagram that is 1 where some cut with this variable has occurred."""
-
-def count(diagram: Frozen, weights: Sequence[int], memory: int) -> int:
-    """The sum of the terminals' weights over all assignments."""
-
-def count_changes(diagram: Frozen, changes: Sequence[tuple[int, int, bool]], start: int, weights: Sequence[int], memory: int) -> list[int]:
-    """
-    For each variable, the weighted count of the vectors that its change takes out of `start`.
-    """
 
 class Elimination:
     """The factors of a generator matrix Q."""

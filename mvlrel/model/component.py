@@ -219,6 +219,11 @@ def law_of(component: Component) -> Law | Conditional | None:
     return component._law
 
 
+def laws_of(components: Iterable[Component]) -> list[Law | Conditional]:
+    """Return the laws and tables of those components that have one."""
+    return [component._law for component in components if component._law]
+
+
 def parents_of(component: Component) -> tuple[Component, ...]:
     """Return the components that it is conditional on, where they were given as objects."""
     return component._parents
@@ -363,8 +368,11 @@ def _case_labels(parents: list[Component | str]) -> list[Sequence[Hashable]]:
     if len(known) < len(parents):
         return []
     numbers: list[Sequence[Hashable]] = [range(len(parent.data)) for parent in known]
-    names = [parent.states or own for parent, own in zip(known, numbers, strict=True)]
-    return [list(product(*own)) if len(own) > 1 else own[0] for own in (names, numbers)]
+    names = [parent.states or numbered for parent, numbered in zip(known, numbers, strict=True)]
+    return [
+        list(product(*by_parent)) if len(by_parent) > 1 else by_parent[0]
+        for by_parent in (names, numbers)
+    ]
 
 
 def _tags(name: str, tags: Iterable[str]) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mvlrel.errors import ModelError, too_many, unknown
 from mvlrel.model.checks import TOLERANCE, as_list, probability
-from mvlrel.model.component import Component, Conditional, law_of, name_of
+from mvlrel.model.component import Component, Conditional, law_of, laws_of, name_of
 from mvlrel.model.dynamic_links import DynamicLink
 from mvlrel.model.laws.formula import Formula, call, formula
 from mvlrel.model.laws.law import Law
@@ -207,9 +207,9 @@ def parents_in(
     components: Sequence[Component], dependencies: Sequence[Dependence | DynamicLink]
 ) -> dict[str, Sequence[str]]:
     """Return each dependent component with its parents, parents first, once all is checked."""
-    tables = [(c.name, law) for c in components if isinstance(law := law_of(c), Conditional)]
-    if not tables and not dependencies:
+    if not dependencies and not any(isinstance(law, Conditional) for law in laws_of(components)):
         return {}
+    tables = [(c.name, law) for c in components if isinstance(law := law_of(c), Conditional)]
     by_name = {component.name: component for component in components}
     links: list[tuple[str, Sequence[str]]] = []
     for name, table in tables:

@@ -14,6 +14,7 @@ from mvlrel.model.component import (
     are_alike,
     component_of,
     law_of,
+    laws_of,
     parents_of,
     with_source,
 )
@@ -33,7 +34,7 @@ from mvlrel.model.laws.time_units import PURE, Dimensions, common_time_unit, req
 from mvlrel.model.laws.time_units import as_time as as_time
 from mvlrel.model.structure.dynamic_gates import DYNAMIC_GATES
 from mvlrel.model.structure.expression import Expression, Operand, operand
-from mvlrel.model.structure.node import walk
+from mvlrel.model.structure.node import by_operation, walk
 from mvlrel.table.notebook import Displayed
 
 if TYPE_CHECKING:
@@ -144,10 +145,10 @@ class Model(Displayed):
                 "a SequenceEnforcer or a MutualExclusion"
             )
         linked = [one for link in links if isinstance(link, DynamicLink) for one in link.inputs]
-        nodes = walk([root, *linked])
-        used = [node for node in nodes if isinstance(node, Component)]
-        parts = _distinct([*map(component_of, as_list(components, "the components")), *used])
-        table, laws = parameter_table(parameters), [law_of(part) for part in parts if law_of(part)]
+        nodes = by_operation([root, *linked])
+        listed = map(component_of, as_list(components, "the components"))
+        parts = _distinct([*listed, *nodes.get("component", ())])
+        table, laws = parameter_table(parameters), laws_of(parts)
         formulas = [one for law in laws if isinstance(law, Law) for one in law.formulas()]
         formulas += [f for link in links if isinstance(link, CommonCause) for f in link.factors]
         formulas += [link.probability for link in links if isinstance(link, Trigger)]
@@ -175,7 +176,7 @@ class Model(Displayed):
             _law_numbers={},
             dependencies=links,
             _origin=Origin(),
-            _is_dynamic=bool(linked) or any(node.op in DYNAMIC_GATES for node in nodes),
+            _is_dynamic=bool(linked) or not DYNAMIC_GATES.isdisjoint(nodes),
         )
         if time_unit:
             _check_dimensions(self)
@@ -275,8 +276,8 @@ def scenario_of(model: Model, **changes: Any) -> Scenario:
 
     `changes` are fields of `Scenario`. Its `overrides` may name a law's own numbers.
     """
-    own = [name for name in changes.get("overrides", ()) if name not in model.parameters]
-    numbers = {number.name: number.formula for number in _numbers_named(model, own)}
+    of_laws = [name for name in changes.get("overrides", ()) if name not in model.parameters]
+    numbers = {number.name: number.formula for number in _numbers_named(model, of_laws)}
     return Scenario(
         model.parameters,
         **{"time": model.time, **changes},
@@ -371,6 +372,9 @@ def _numbers_named(model: Model, names: list[str]) -> list[LawNumber]:
 
 def _distinct(components: list[Component]) -> tuple[Component, ...]:
     """One component for each name, followed by those that they are conditional on."""
+    names = {component.name for component in components}
+    if len(names) == len(components) and not laws_of(components):
+        return tuple(components)
     by_name: dict[str, Component] = {}
     for component in components:
         first = by_name.get(component.name)

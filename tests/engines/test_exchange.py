@@ -32,10 +32,11 @@ def test_through_dd_mdd_and_back(seed):
 
 
 def test_verify_catches_a_wrong_diagram(monkeypatch, run):
-    from mvlrel.diagram.program import Program
+    from mvlrel.engines.ordered.lowering import Lowering
 
     assert run("verify", EXAMPLES / "bridge.toml", "--demand", 2).status == 0
-    monkeypatch.setattr(Program, "any", Program.all)
+    labels = Lowering.labels
+    monkeypatch.setattr(Lowering, "labels", lambda *arguments: labels(*arguments)[::-1])
     assert run("verify", EXAMPLES / "bridge.toml", "--demand", 2).status == 1
 
 

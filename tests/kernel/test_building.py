@@ -31,8 +31,8 @@ def tangle(seed, sizes, gates, kinds=ALL):
     parts = [mv.Component(f"x{i}", [1 / size] * size) for i, size in enumerate(sizes)]
     states = np.indices(sizes, np.int8)
     leaves = [
-        (part >= s, own >= s)
-        for part, own in zip(parts, states, strict=True)
+        (part >= s, column >= s)
+        for part, column in zip(parts, states, strict=True)
         for s in range(1, len(part.values))
     ]
     signals = list(leaves)

@@ -9,6 +9,8 @@ from mvlrel.diagram import sweeps
 from mvlrel.engines.ordered.diagrams import Diagrams
 from mvlrel.engines.protocol import Engine, StateConditionals
 from mvlrel.exact import Floats
+from mvlrel.kernel import _native
+from mvlrel.kernel.limits import memory
 from mvlrel.model.checks import TOLERANCE
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.values import Values
@@ -37,6 +39,10 @@ class OrderedEngine(Engine):
 
     def probability(self, rows: Floats, success: bool = True) -> Floats:
         return sweeps.expectation(self._mdd, rows, self._up if success else self._down)
+
+    def one_probability(self, row: Floats, success: bool = True) -> float:
+        weights = self._up if success else self._down
+        return _native.expect_row(self._mdd.frozen, row, weights, memory())
 
     def checked_probability(self, rows: Floats, success: bool = True) -> Floats:
         # The kernel checks each row as it loads it, which saves a pass over memory.

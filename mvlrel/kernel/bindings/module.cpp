@@ -12,12 +12,12 @@ static void bind_families(nanobind::module_& module) {
   BIND(interrupts);
   BIND(frozen);
   BIND(build);
+  BIND(expressions);
+  BIND(patterns);
   BIND(machines);
-  BIND(networks);
   BIND(sweeps);
   BIND(logic);
   BIND(sets);
-  BIND(counts);
   BIND(chains);
   BIND(dynamic);
   BIND(decomposition);

@@ -5,10 +5,11 @@
 
 namespace mvl {
 
-// `code` has, for each gate: its operation, how many arguments and data words follow, and those.
+// gates/code.hpp describes `code`.
 inline Graph graph_of(std::vector<u32> arities, const std::vector<u32>& code,
                       std::vector<Wire> roots) {
   Graph graph(std::move(arities));
+  graph.reserve(code.size() / 4, code.size());
   for (const u32 *at = code.data(), *end = at + code.size(); at < end; at += 3 + at[1] + at[2]) {
     graph.append(Op(at[0]), {at + 3, at[1]}, {at + 3 + at[1], at[2]});
   }

@@ -1,6 +1,7 @@
 // Probabilities from a diagram.
 #include <numeric>
 #include "bindings/arguments.hpp"
+#include "sweep/lanes.hpp"
 #include "sweep/pairs.hpp"
 
 namespace mvl {
@@ -14,6 +15,36 @@ Sets sets_of(const Frozen& diagram, const Input& rows, size_t threads) {
 const double* per_terminal(const Frozen& diagram, const Input& weights) {
   require(weights.size() == diagram.terminals.size());
   return weights.data();
+}
+
+// An array of doubles, read through Python's buffer protocol. That is several times as quick as
+// `Input`, which matters where the sweep itself takes a microsecond.
+class Buffer {
+ public:
+  Buffer(nb::handle array, size_t size) {
+    if (PyObject_GetBuffer(array.ptr(), &view_, PyBUF_SIMPLE)) throw nb::python_error();
+    if (size_t(view_.len) == size * sizeof(double)) return;
+    PyBuffer_Release(&view_);
+    require(false);
+  }
+  Buffer(const Buffer&) = delete;
+  ~Buffer() { PyBuffer_Release(&view_); }
+  const double* data() const { return static_cast<const double*>(view_.buf); }
+
+ private:
+  Py_buffer view_;
+};
+
+double expect_row(const Frozen& diagram, nb::handle row, nb::handle weights, size_t memory) {
+  Buffer chances(row, diagram.states), ends(weights, diagram.terminals.size());
+  // A small sweep is over sooner than other threads could be let in.
+  if (constexpr size_t small = 1024; diagram.size <= small && diagram.states <= 16 * small) {
+    double values[small];
+    return expect_one(diagram, chances.data(), ends.data(), values);
+  }
+  return limited(memory, [&] {
+    return expect_one(diagram, chances.data(), ends.data(), Scratch<double>(diagram.size).data());
+  });
 }
 
 }  // namespace
@@ -32,6 +63,8 @@ void bind_sweeps(nb::module_& module) {
       },
       "diagram"_a, "rows"_a, "weights"_a, "out"_a, "memory"_a, "threads"_a, "tolerance"_a,
       "Fills out[row, root] with the mean of the terminals' weights.");
+  module.def("expect_row", expect_row, "diagram"_a, "row"_a, "weights"_a, "memory"_a,
+             "The mean of the terminals' weights, for one row. Both are contiguous floats.");
   module.def(
       "distribute",
       [](const Frozen& diagram, Input rows, Output out, size_t memory, size_t threads) {
@@ -44,12 +77,13 @@ void bind_sweeps(nb::module_& module) {
       "Fills out[row, terminal] with the probability of ending there.");
   module.def(
       "condition",
-      [](const Frozen& diagram, Input rows, Input up, Input down, Output totals, Output steps,
-         Output given, size_t memory, size_t threads) {
+      [](const Frozen& diagram, Input rows, nb::handle up, nb::handle down, Output totals,
+         Output steps, Output given, size_t memory, size_t threads) {
         Sets sets = sets_of(diagram, rows, threads);
+        Buffer ups(up, diagram.terminals.size()), downs(down, diagram.terminals.size());
         return limited(memory, [&] {
-          condition(diagram, sets, per_terminal(diagram, up), per_terminal(diagram, down),
-                    sized(totals, 2 * sets.count), sized(steps, rows.size()),
+          condition(diagram, sets, ups.data(), downs.data(), sized(totals, 2 * sets.count),
+                    sized(steps, rows.size()),
                     given.size() ? sized(given, 2 * rows.size()) : nullptr);
           return budget->lost_digits.load();
         });

@@ -4,6 +4,7 @@ namespace mvl {
 
 Graph::Graph(std::vector<u32> variable_arities) : arities(std::move(variable_arities)) {
   words_.push_back(0);
+  gates_.reserve(arities.size() + 1);
   gates_.push_back({Op::constant, true, 0, 0, 1});
   for (u32 arity : arities) gates_.push_back({Op::variable, arity == 2, 0, 0, 0});
 }

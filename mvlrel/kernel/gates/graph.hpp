@@ -34,6 +34,11 @@ class Graph {
     return {words_.data() + gates_[gate].start + gates_[gate].arguments, gates_[gate].data};
   }
 
+  void reserve(size_t more_gates, size_t more_words) {
+    gates_.reserve(gates_.size() + more_gates);
+    words_.reserve(words_.size() + more_words);
+  }
+
   Wire append(Op op, std::span<const Wire> arguments, std::span<const u32> data = {});
 
   // How often each gate is used by the roots and by the gates that they reach.

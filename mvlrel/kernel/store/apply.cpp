@@ -20,7 +20,8 @@ Edge apply(Builder& builder, Call call, Settle settle) {
     operation.start<ternary>(builder, call);
   }
   for (;;) {
-    builder.step(operation.advance<ternary>(builder, settle, ternary || builder.overlaps));
+    builder.step(
+        operation.advance<ternary>(builder, settle, ternary || builder.overlaps, builder.is_last));
     if (operation.is_done()) return operation.finish() ^ call.flip;
     if (builder.work >= builder.pause_at ||
         (operation.is_descending() &&

@@ -67,6 +67,8 @@ struct Builder : Manager {
   size_t pause_at_extent = ~size_t{0};
   // Whether operations repeat much of one another, as the choices of composing always do.
   bool overlaps = false;
+  // Whether no operation will follow, so that nothing is worth remembering.
+  bool is_last = false;
   Operation current, paused;
   Pulse pulse;
 };

@@ -108,7 +108,7 @@ struct Metered {
   bool operator==(const Metered&) const { return true; }
 
   static size_t alignment(size_t bytes) {
-    return bytes >= huge_page ? huge_page : sizeof(T) >= 64 ? 64 : 0;
+    return bytes >= huge_page ? huge_page : sizeof(T) >= 32 ? 64 : 0;
   }
 
   T* allocate(size_t count) {

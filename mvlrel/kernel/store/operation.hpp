@@ -35,14 +35,14 @@ class Operation {
   // Does one level, down or up, and returns its number of tasks. `settle(call, result)` answers a
   // trivial call, and otherwise puts it in a normal form.
   template <bool ternary, class Settle>
-  size_t advance(Manager& manager, Settle& settle, bool overlaps) {
+  size_t advance(Manager& manager, Settle& settle, bool overlaps, bool is_last) {
     if (levels_.empty()) return reduce(manager);
     u32 level = levels_.top();
     levels_.pop();
     // Across operations, the hits that matter are near the top, where the levels are narrow. The
     // exception is a caller who makes many operations that overlap.
-    Layer layer = overlaps || waiting_[level].size() <= narrow ? merge<true>(manager, level)
-                                                               : merge<false>(manager, level);
+    bool is_cached = overlaps || (!is_last && waiting_[level].size() <= narrow);
+    Layer layer = is_cached ? merge<true>(manager, level) : merge<false>(manager, level);
     if (!layer.count) return 0;
     layers_.push_back(layer);
     if (layer.arity == 2) {

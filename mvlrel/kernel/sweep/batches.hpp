@@ -1,6 +1,7 @@
 // One sweep for many sets of probabilities, in vector lanes and on threads.
 #pragma once
 
+#include <cstring>
 #include <stdexcept>
 
 #include "store/parallel.hpp"
@@ -15,11 +16,15 @@ void check(const Frozen& diagram, const V* probabilities, double tolerance) {
   if (tolerance == 0) return;
   V least{}, gap{}, all{};
   for (const Frozen::Level& level : diagram.levels) {
-    V sum = V{} - 1;
-    for (const V *p = probabilities + level.state, *end = p + level.arity; p < end; ++p) {
-      sum += *p;
-      least = *p < least ? *p : least;
-    }
+    // Each variable's own minimum first, so that the variables do not wait for one another.
+    V sum = V{} - 1, lowest{};
+    with_arity(level.arity, [&](auto arity) {
+      for (const V *p = probabilities + level.state, *end = p + arity; p < end; ++p) {
+        sum += *p;
+        lowest = *p < lowest ? *p : lowest;
+      }
+    });
+    least = lowest < least ? lowest : least;
     all += sum;
     sum *= sum;
     gap = gap < sum ? sum : gap;
@@ -28,6 +33,37 @@ void check(const Frozen& diagram, const V* probabilities, double tolerance) {
     if (lane(least, i) < 0 || lane(gap, i) > tolerance * tolerance || std::isnan(lane(all, i))) {
       throw std::domain_error("a set is not a distribution");
     }
+  }
+}
+
+// Puts row i into lane i, by transposing squares of four.
+template <class V>
+void interleave(const double* const* rows, u32 states, V* out) {
+  constexpr size_t width = lane_count<V>;
+  u32 s = 0;
+  for (; s + 4 <= states; s += 4) {
+    for (size_t i = 0; i < width; i += 4) {
+      HalfLanes in[4];
+      for (size_t r = 0; r < 4; ++r) {
+        // The batch that follows is fetched meanwhile.
+        __builtin_prefetch(rows[i + r] + s + width * states, 0, 2);
+        std::memcpy(&in[r], rows[i + r] + s, sizeof(HalfLanes));
+      }
+      for (size_t c = 0; c < 2; ++c) {
+        auto pairs = [&](HalfLanes a, HalfLanes b) {
+          return c ? HalfLanes{a[1], b[1], a[3], b[3]} : HalfLanes{a[0], b[0], a[2], b[2]};
+        };
+        HalfLanes upper = pairs(in[0], in[1]), lower = pairs(in[2], in[3]);
+        auto square = [&](size_t row) {
+          return reinterpret_cast<HalfLanes*>(out + s + row) + i / 4;
+        };
+        *square(c) = HalfLanes{upper[0], upper[1], lower[0], lower[1]};
+        *square(c + 2) = HalfLanes{upper[2], upper[3], lower[2], lower[3]};
+      }
+    }
+  }
+  for (; s < states; ++s) {
+    for (size_t i = 0; i < width; ++i) out[s][i] = rows[i][s];
   }
 }
 
@@ -53,10 +89,7 @@ void sweep_sets(const Frozen& diagram, Sets sets, Arguments... arguments) {
           sweep(rows[0], first, count);
         } else {
           vectorised<V>([&] {
-            for (u32 s = 0; s < diagram.states; ++s) {
-              gathered[s] = V{rows[0][s], rows[1][s], rows[2][s], rows[3][s],
-                              rows[4][s], rows[5][s], rows[6][s], rows[7][s]};
-            }
+            interleave(rows, diagram.states, gathered.data());
             check(diagram, gathered.data(), sets.tolerance);
             sweep(gathered.data(), first, count);
           });
@@ -65,10 +98,12 @@ void sweep_sets(const Frozen& diagram, Sets sets, Arguments... arguments) {
       }
     });
   };
-  if (sets.count > 2 && spare_memory() > i64(size_t{diagram.size} * sizeof(Lanes) * 4)) {
+  if (sets.count <= 2 || spare_memory() <= i64(size_t{diagram.size} * sizeof(Lanes) * 4)) {
+    run(static_cast<double*>(nullptr));
+  } else if (has_wide_registers()) {
     run(static_cast<Lanes*>(nullptr));
   } else {
-    run(static_cast<double*>(nullptr));
+    run(static_cast<HalfLanes*>(nullptr));
   }
 }
 

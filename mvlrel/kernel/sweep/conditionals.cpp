@@ -35,36 +35,78 @@ class RangeSums {
 };
 
 // Paths that skip a level still carry probability, whatever its state, so they are credited too.
+// Skips mostly nest like brackets, and then a stack with running totals says at once what passes a
+// level. Those that cross many others go into range sums, which are added at the end.
 template <class V>
 class Skips {
  public:
   explicit Skips(const Frozen& diagram)
-      : level_of_(diagram.node_levels()),
-        sums_(diagram.depth()),
-        landing_(diagram.depth() + 1),
-        last_source_(diagram.depth() + 1, none) {}
+      : depth_(diagram.depth()), level_of_(diagram.node_levels()), stack_(depth_ + 2) {
+    stack_[0] = Landing{Sides<V>{}, Sides<V>{}, none};
+  }
 
-  // Edges that leave one level and land on one level share one range.
   void add(u32 next_level, u32 node, const Sides<V>& amount) {
-    u32 target = level_of_[node];
-    if (std::exchange(last_source_[target], next_level) == next_level)
-      return landing_[target] += amount;
-    targets_.push_back(target);
-    landing_[target] = amount;
+    u32 target = level_of_[node], at = top_;
+    for (; stack_[at].target < target; --at) {
+      if (top_ - at == reach) return add_crossing(next_level, target, amount);
+    }
+    if (stack_[at].target == target) {
+      stack_[at].amount += amount;
+    } else {
+      for (u32 i = top_++; i > at; --i) stack_[i + 1] = stack_[i];
+      stack_[++at] = Landing{amount, amount, target};
+    }
+    stale_ = std::min(stale_, at);
   }
 
-  void end_level(u32 next_level) {
-    for (u32 target : targets_) sums_.add(next_level, target, landing_[target]);
-    targets_.clear();
+  // What passes this level on the stack, once every level above it has added its skips.
+  Sides<V> enter(u32 level) {
+    if (crossing_) crossing_->flush(level);
+    top_ -= stack_[top_].target == level;
+    for (; stale_ <= top_; ++stale_) {
+      stack_[stale_].total = stack_[stale_ - 1].total;
+      stack_[stale_].total += stack_[stale_].amount;
+    }
+    return stack_[top_].total;
   }
 
-  const Sides<V>* finish() { return sums_.finish(); }
+  // What else passes each level, if anything does.
+  const Sides<V>* finish() { return crossing_ ? crossing_->sums.finish() : nullptr; }
 
  private:
+  static constexpr u32 reach = 4;
+
+  struct Landing {
+    Sides<V> amount, total;  // the total includes all that land deeper
+    u32 target;
+  };
+
+  // Edges that leave one level and land on one level share one range.
+  struct Crossing {
+    explicit Crossing(u32 depth) : sums(depth), landing(depth + 1), last_source(depth + 1, none) {}
+
+    void flush(u32 next_level) {
+      for (u32 target : targets) sums.add(next_level, target, landing[target]);
+      targets.clear();
+    }
+
+    RangeSums<Sides<V>> sums;
+    Array<Sides<V>> landing;
+    std::vector<u32> last_source, targets;
+  };
+
+  void add_crossing(u32 next_level, u32 target, const Sides<V>& amount) {
+    if (!crossing_) crossing_.emplace(depth_);
+    if (std::exchange(crossing_->last_source[target], next_level) == next_level)
+      return crossing_->landing[target] += amount;
+    crossing_->targets.push_back(target);
+    crossing_->landing[target] = amount;
+  }
+
+  u32 depth_, top_ = 0, stale_ = 1;
   Array<u32> level_of_;
-  RangeSums<Sides<V>> sums_;
-  Array<Sides<V>> landing_;
-  std::vector<u32> last_source_, targets_;
+  Scratch<Landing> stack_;
+  std::optional<Crossing> crossing_;
 };
 
 u32 widest_arity(const Frozen& diagram) {
@@ -110,14 +152,14 @@ struct Condition {
     reach[root] += 1;
     if (holds) {
       skips.emplace(diagram);
-      if (root >= watched) skips->add(0, root, values[root]), skips->end_level(0);
+      if (root >= watched) skips->add(0, root, values[root]);
     }
     auto given_at = [&](size_t i) { return given + 2 * (first + i) * diagram.states; };
     Pulse pulse;
     for (u32 l = 0; l < diagram.depth(); ++l) {
       const Frozen::Level& level = diagram.levels[l];
       pulse(level.width + 1);
-      Sides<V> ended{};
+      Sides<V> ended = holds ? skips->enter(l) : Sides<V>{};
       for (u32 t = 0; holds && t < watched; ++t) ended += values[t] * reach[t];
       with_arity(level.arity, [&](auto arity) {
         sweep_level<holds>(l, arity, probabilities + level.state, skips);
@@ -140,11 +182,10 @@ struct Condition {
           given_at(i)[diagram.states + state] = lane(sum.fixed.down + ended.down, i);
         }
       }
-      if (holds) skips->end_level(l + 1);
     }
     const Sides<V>* passing = holds ? skips->finish() : nullptr;
     for (size_t i = 0; i < count; ++i) {
-      for (u32 l = 0; holds && l < diagram.depth(); ++l) {
+      for (u32 l = 0; passing && l < diagram.depth(); ++l) {
         for (u32 s = diagram.levels[l].state, end = s + diagram.levels[l].arity; s < end; ++s) {
           given_at(i)[s] += lane(passing[l].up, i);
           given_at(i)[diagram.states + s] += lane(passing[l].down, i);

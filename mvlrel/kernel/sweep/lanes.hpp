@@ -1,4 +1,4 @@
-// The passes that every sweep is made of, for one set of probabilities or eight at once.
+// The passes that every sweep is made of, for one set of probabilities or several at once.
 #pragma once
 
 #include <bit>
@@ -10,6 +10,16 @@
 namespace mvl {
 
 using Lanes = double __attribute__((vector_size(64)));
+using HalfLanes = double __attribute__((vector_size(32)));
+
+// Whether `Lanes` fit in a register. Where they do not, compilers keep them in memory.
+inline bool has_wide_registers() {
+#if defined(__x86_64__)
+  return __builtin_cpu_supports("avx512f");
+#else
+  return false;
+#endif
+}
 
 template <class V>
 inline constexpr size_t lane_count = sizeof(V) / sizeof(double);
@@ -39,8 +49,10 @@ template <class Work>
 template <class V, class Work>
 void vectorised(Work work) {
 #if defined(__x86_64__)
+  if constexpr (lane_count<V> == lane_count<Lanes>) {
+    if (has_wide_registers()) return run_avx512(work);
+  }
   if constexpr (lane_count<V> > 1) {
-    if (__builtin_cpu_supports("avx512f")) return run_avx512(work);
     if (__builtin_cpu_supports("avx2")) return run_avx2(work);
   }
 #endif
@@ -118,18 +130,28 @@ V rise(const Sides<V>& a, const Sides<V>& b, V& scale) {
 template <class V, class T>
 void pass_up(const Frozen& diagram, const V* __restrict probabilities, T* __restrict values) {
   Pulse pulse;
+  T newest = values[diagram.terminals.size() - 1];
   for (size_t l = diagram.levels.size(); l--;) {
     const Frozen::Level& level = diagram.levels[l];
     const V* p = probabilities + level.state;
     const u32* child = diagram.children.data() + level.edge;
     with_arity(level.arity, [&](auto arity) {
-      for (u32 node = level.first, end = level.end(); node < end; ++node, child += arity) {
-        T sum = values[child[0]] * p[0];
-        for (u32 s = 1; s < arity; ++s) sum += values[child[s]] * p[s];
-        values[node] = sum;
+      auto mean = [&](auto value_of) {
+        T sum = value_of(child[0]) * p[0];
+        for (u32 s = 1; s < arity; ++s) sum += value_of(child[s]) * p[s];
+        return sum;
+      };
+      u32 node = level.first, end = level.end();
+      if (lane_count<V> == 1 && level.width == 1) {
+        // A chain of single nodes would spend its time waiting for each to come back from memory.
+        values[node] = newest = mean([&](u32 id) { return id + 1 == node ? newest : values[id]; });
+        return;
       }
+      for (; node < end; ++node, child += arity)
+        values[node] = mean([&](u32 id) { return values[id]; });
+      newest = values[end - 1];
+      pulse(level.width);
     });
-    pulse(level.width);
   }
 }
 

@@ -42,6 +42,12 @@ void expect(const Frozen& diagram, Sets sets, const double* weights, double* out
   sweep_sets<Expect>(diagram, sets, weights, out);
 }
 
+double expect_one(const Frozen& diagram, const double* row, const double* weights, double* values) {
+  std::copy_n(weights, diagram.terminals.size(), values);
+  pass_up(diagram, row, values);
+  return values[diagram.roots[0]];
+}
+
 void distribute(const Frozen& diagram, Sets sets, double* out) {
   sweep_sets<Distribute>(diagram, sets, out);
 }

@@ -19,6 +19,9 @@ struct Sets {
 // out[set][root]: the mean of the terminals' weights.
 void expect(const Frozen& diagram, Sets sets, const double* weights, double* out);
 
+// The same for one set and the first root. `values` has room for every node.
+double expect_one(const Frozen& diagram, const double* row, const double* weights, double* values);
+
 // out[set][terminal]: the probability of ending there.
 void distribute(const Frozen& diagram, Sets sets, double* out);
 

@@ -38,15 +38,14 @@ def conditionals(system: System, demand: DemandLike = None) -> Table:
     study = study_of(system)
     given = conditionals_for(study.analysis(demand), study.probabilities.rows)
     layout, works, fails = given.layout, given.availability[0], given.unavailability[0]
-    # Rounding can take a sum just past 1.
-    works[works > 1], fails[fails > 1] = 1, 1
     columns = {
         "component": layout.owner_names.copy(),
         "state": layout.state.copy(),
         "value": layout.values.copy(),
         "probability": given.state_probability[0].copy(),
-        "availability": works,
-        "unavailability": fails,
+        # Rounding can take a sum just past 1.
+        "availability": np.minimum(works, 1),
+        "unavailability": np.minimum(fails, 1),
         "birnbaum": _steps(given),
     }
     table = result(study, columns, baseline(given), conditions=True)

@@ -92,6 +92,10 @@ def _probability(
     study: Study, demand: DemandLike, sets: Sets | None, success: bool
 ) -> float | Floats:
     analysis = study.analysis(demand)
-    if sets is None:
-        return min(analysis.probability(study.probabilities.rows, success).item(), 1.0)
-    return np.minimum(probability_of_sets(analysis, study, sets, success), 1)
+    if sets is not None:
+        return np.minimum(probability_of_sets(analysis, study, sets, success), 1)
+    if analysis.problem.condition is None:
+        chance = analysis.engine.one_probability(study.probabilities.rows, success)
+    else:
+        chance = analysis.probability(study.probabilities.rows, success).item()
+    return 1.0 if chance > 1 else chance

@@ -9,6 +9,7 @@ from mvlrel.model.structure.text import abridged
 from mvlrel.model.structure.values import Values
 
 Operand: TypeAlias = "Expression | Number"
+_new = object.__new__
 
 
 class Expression(Node["Expression"]):
@@ -22,13 +23,18 @@ class Expression(Node["Expression"]):
     # Stops numpy from taking `np.float64(2) * a` apart as an array.
     __array_ufunc__ = None
 
+    # These two are most of any model, and calling `__init__` would be a third of their cost.
     def __and__(self, other: Operand) -> "Expression":
-        right = other if isinstance(other, Expression) else operand(other)
-        return Expression("min", (self, right), None, self.is_binary and right.is_binary)
+        right, node = other if isinstance(other, Expression) else operand(other), _new(Expression)
+        node.op, node.args, node.data = "min", (self, right), None
+        node.is_binary = self.is_binary and right.is_binary
+        return node
 
     def __or__(self, other: Operand) -> "Expression":
-        right = other if isinstance(other, Expression) else operand(other)
-        return Expression("max", (self, right), None, self.is_binary and right.is_binary)
+        right, node = other if isinstance(other, Expression) else operand(other), _new(Expression)
+        node.op, node.args, node.data = "max", (self, right), None
+        node.is_binary = self.is_binary and right.is_binary
+        return node
 
     def __xor__(self, other: Operand) -> "Expression":
         return Expression(

@@ -24,16 +24,16 @@ def is_plainly_monotone(root: Expression) -> bool:
     """Judged from the operations alone, so False proves nothing."""
     trends: dict[int, int] = {}
     for node in walk([root]):
-        op, own = node.op, [trends[id(arg)] for arg in node.args]
+        op, below = node.op, [trends[id(arg)] for arg in node.args]
         factors = [arg.data for arg in node.args if arg.op == "constant"]
         if op in ("not", "negative") or (op == "product" and factors and factors[0] < 0):
-            own = list(map(_turned, own))
+            below = list(map(_turned, below))
         elif op in (">=", ">", "<=", "<"):
-            own = [own[0], _turned(own[1])] if ">" in op else [_turned(own[0]), own[1]]
+            below = [below[0], _turned(below[1])] if ">" in op else [_turned(below[0]), below[1]]
         elif op not in _KEEPING and not (op == "product" and (factors or node.is_binary)):
-            own = [_EITHER] * any(own)
+            below = [_EITHER] * any(below)
         trend = _RISES if op == "component" else 0
-        for one in own:
+        for one in below:
             trend |= one
         trends[id(node)] = trend
     return not trends[id(root)] & _FALLS

@@ -1,7 +1,9 @@
 """The graph of operations that lies behind an expression."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Final, Generic, NamedTuple, TypeAlias, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+from mvlrel.kernel import _native
 
 Argument = TypeVar("Argument")
 
@@ -32,10 +34,10 @@ class Node(Generic[Argument]):
     __slots__ = ("args", "data", "is_binary", "op")
 
     def __init__(self, op: str, args: tuple[Argument, ...], data: Any, is_binary: bool) -> None:
-        self.op: Final = op
-        self.args: Final = args
-        self.data: Final = data
-        self.is_binary: Final = is_binary
+        self.op = op
+        self.args = args
+        self.data = data
+        self.is_binary = is_binary
 
 
 AnyNode: TypeAlias = Node[Any]
@@ -47,22 +49,9 @@ def walk(
     arguments: Callable[[N], Sequence[N]] | None = None,
 ) -> list[N]:
     """Every node once, arguments before the nodes that use them, in the order written."""
-    order: list[N] = []
-    seen: set[N] = set()
-    parents: list[N] = []
-    stack = [iter(roots)]
-    while stack:
-        for node in stack[-1]:
-            if node not in seen:
-                seen.add(node)
-                below = node.args if arguments is None else arguments(node)
-                if below:
-                    parents.append(node)
-                    stack.append(iter(below))
-                    break
-                order.append(node)
-        else:
-            stack.pop()
-            if parents:
-                order.append(parents.pop())
-    return order
+    return _native.walk(Node, roots, arguments)
+
+
+def by_operation(roots: Iterable[AnyNode]) -> dict[str, list[Any]]:
+    """The nodes of `walk`, in a list for each operation that occurs."""
+    return _native.by_operation(Node, roots)

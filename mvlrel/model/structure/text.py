@@ -23,7 +23,7 @@ def phrase(node: AnyNode, args: Sequence[Phrase], logical: bool = False) -> Phra
     op = node.op
 
     def bound(precedence: int) -> list[str]:
-        return [text if own > precedence else f"({text})" for text, own in args]
+        return [text if binding > precedence else f"({text})" for text, binding in args]
 
     infix = _INFIX | ({"min": ("&", 2), "max": ("|", 1)} if logical else {})
     if op == "constant":
