@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mvlrel.diagram.sweeps import root_probabilities, step_changes
+from mvlrel.diagram.sweeps import step_changes
 from mvlrel.measures.circuits.functions import (
     diagram_of,
     input_probabilities,
     output_functions,
     sizes,
 )
+from mvlrel.measures.circuits.patterns import diagram_or_patterns
 from mvlrel.model.circuits.circuit import Circuit, logic_of
 from mvlrel.model.circuits.logic_network import LogicNetwork
 from mvlrel.table import Table
@@ -19,7 +20,9 @@ from mvlrel.table.table import Cells
 def output_probabilities(circuit: Circuit) -> Table:
     """Return the probability that each output is 1, or that it takes each of its values.
 
-    The result is exact, also where signals fan out and meet again.
+    The result is exact, also where signals fan out and meet again. It comes from a decision
+    diagram or, where that grows too large and a two-valued circuit has at most about 36 inputs,
+    from every pattern of those. `engine` in the summary says which.
 
     Parameters
     ----------
@@ -38,12 +41,12 @@ def output_probabilities(circuit: Circuit) -> Table:
     [{'output': 'y', 'probability': 0.75}]
     """
     logic = logic_of(circuit)
-    diagram, row = diagram_of(logic, output_functions(logic)), input_probabilities(logic)
+    solved = diagram_or_patterns(output_functions(logic), list(logic.sources.values()))
     columns, outputs, values = output_rows(logic)
     chances = np.empty(len(values))
     for value in set(values.tolist()):
-        chances[values == value] = root_probabilities(diagram, row, value)[outputs[values == value]]
-    summary = sizes(logic) | {"nodes": diagram.size}
+        chances[values == value] = solved.probabilities(value)[outputs[values == value]]
+    summary = sizes(logic) | solved.summary
     return Table(columns | {"probability": chances}, summary, title=circuit.name)
 
 
