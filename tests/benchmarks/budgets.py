@@ -9,6 +9,7 @@ import numpy as np
 
 import mvlrel as mv
 from tests.benchmarks.harness import apart, same, show, show_budget, timed
+from tests.benchmarks.release_work import banded_chain, degrading
 from tests.benchmarks.workloads import workloads
 from tests.places import EXAMPLES
 
@@ -33,18 +34,7 @@ def counts():
 
 
 def banded():
-    size, names = 100_000, [f"r{i}" for i in range(20)]
-    arrows = [
-        (i, i + step, names[(i + step) % 10]) for step in (1, 2, 3) for i in range(size - step)
-    ]
-    arrows += [
-        (i + step, i, names[10 + (i + step) % 10]) for step in (1, 2, 3) for i in range(size - step)
-    ]
-    chain = mv.MarkovChain(
-        arrows,
-        range(size // 100),
-        {name: 1 + i / 100 if i < 10 else 1.002 + (i - 10) / 100 for i, name in enumerate(names)},
-    )
+    chain = banded_chain()
     with mv.limits("2GB"):
         base, work = (
             timed(lambda: mv.state_probabilities(chain)),
@@ -57,16 +47,8 @@ def banded():
 
 
 def time_points():
-    load, times = workloads()["capacity"], np.linspace(0, 10_000, 1000)
-    parts = [
-        mv.Component(
-            f"x{i}",
-            states=list("0123"),
-            transitions=[(str(s), str(s - 1), (i + 50 * s) * 1e-6) for s in (3, 2, 1)],
-        )
-        for i in range(load.count)
-    ]
-    system = mv.compile(load.structure(parts), demand=load.demand, time=times[500])
+    times = np.linspace(0, 10_000, 1000)
+    system = degrading(times)
     base, work = timed(lambda: mv.availability(system)), timed(lambda: mv.curve(system, times))
     same(work.answer["availability"][500], base.answer)
     return row("capacity, degrading", base, work)

@@ -30,10 +30,14 @@ def run():
     need_scram()
     rows = []
     for name, order in CASES:
-        peer, own = timed(partial(by_scram, name, order), patience=0), apart(ours, name, order)
+        peer, found = timed(partial(by_scram, name, order), patience=0), apart(ours, name, order)
         if peer.answer is not None:
-            same(own.answer, peer.answer)
-        times = {"peer s": peer.seconds, "ours s": own.seconds, "ratio": peer.seconds / own.seconds}
-        rows.append({"case": name, "order": order, "sets": own.answer, **times})
+            same(found.answer, peer.answer)
+        times = {
+            "peer s": peer.seconds,
+            "ours s": found.seconds,
+            "ratio": peer.seconds / found.seconds,
+        }
+        rows.append({"case": name, "order": order, "sets": found.answer, **times})
     note = f"SCRAM also writes out every set, and is stopped after {PATIENCE} s."
     show("Cut sets up to an order, beside SCRAM", rows, note)

@@ -123,10 +123,10 @@ def run():
         [
             {
                 "cases": count,
-                "ours s": own.seconds,
-                "us a case": own.seconds / count * 1e6,
-                "ours MB": own.megabytes,
+                "ours s": timing.seconds,
+                "us a case": timing.seconds / count * 1e6,
+                "ours MB": timing.megabytes,
             }
-            for count, own in timings.items()
+            for count, timing in timings.items()
         ],
     )

@@ -33,15 +33,15 @@ def sequences(file):
 
 def beside_scram(name, file):
     """SCRAM lists only the products of one event, which is the least that it can be asked for."""
-    peer, own, alone = in_turns(file, sequences, "-l", "1")
+    peer, found, alone = in_turns(file, sequences, "-l", "1")
     if peer.answer:
         report = ElementTree.fromstring(subprocess.check_output([*SCRAM, "-l", "1", file]))
         theirs = {one.get("name"): float(one.get("value")) for one in report.iter("sequence")}
         # It prints six digits, and its results have an absolute error of about 1e-16.
-        same([own.answer[key] for key in theirs], list(theirs.values()), 1e-5, floor=1e-15)
+        same([found.answer[key] for key in theirs], list(theirs.values()), 1e-5, floor=1e-15)
     # On the smallest files its work is lost in the scatter of its start-up.
     peer = peer._replace(seconds=max(peer.seconds, 1e-3))
-    return comparison(name, peer, own, alone, sequences=len(own.answer), finished=peer.answer)
+    return comparison(name, peer, found, alone, sequences=len(found.answer), finished=peer.answer)
 
 
 def plant(count):

@@ -50,7 +50,7 @@ def plant(seed, systems):
     rng = tree.rng
     for _ in range(systems):
         needs, common = rng.sample(trains, min(len(trains), 2)), tree.event()
-        own = [
+        group = [
             tree.gate(
                 "or",
                 [
@@ -66,8 +66,8 @@ def plant(seed, systems):
             )
             for train in range(rng.randint(2, 3))
         ]
-        trains.append(own)
-        lost.append(tree.gate(rng.choice(["and", "and", "atleast"]), own))
+        trains.append(group)
+        lost.append(tree.gate(rng.choice(["and", "and", "atleast"]), group))
     sequences = [tree.gate("and", [tree.event(), *rng.sample(lost, 2)]) for _ in range(systems)]
     tree.gate("or", sequences)
     return tree.text()
@@ -180,7 +180,7 @@ def corrector(width):
     ]
     sides = [(make("NOT", bit), bit) for bit in syndrome]
     return make.text(
-        make("XOR", bit, make("AND", *(own[place >> i & 1] for i, own in enumerate(sides))))
+        make("XOR", bit, make("AND", *(side[place >> i & 1] for i, side in enumerate(sides))))
         for place, bit in data.items()
     )
 

@@ -100,7 +100,7 @@ def peer_diagram(load, manager, variables):
         if load.kind == "voting"
         else [[w * s for s in range(4)] for w in load.shape]
     )
-    most = [sum(own[-1] for own in gains[level:]) for level in range(load.count + 1)]
+    most = [sum(by_state[-1] for by_state in gains[level:]) for level in range(load.count + 1)]
     return needing(0, load.shape if load.kind == "voting" else load.demand)
 
 
@@ -125,19 +125,19 @@ def peer(load):
     sample = min(load.count, 200)
     steps, joint, chances = timed(lambda: root.bmeas(base, [1])), timed(pairs), load.sets([0])[0]
     gain = np.cumsum(chances[:, :0:-1], axis=1)[:, ::-1] / (1 - chances[:, :1])
-    plain, held = (
+    plain, fixed_low = (
         (array(joint.answer[0]) * gain).sum(axis=1),
-        [(array(own) * gain).sum(axis=1) for own in joint.answer[1]],
+        [(array(values) * gain).sum(axis=1) for values in joint.answer[1]],
     )
     matrix = np.concatenate(
-        [((plain - own) / (1 - chances[i, 0]))[i + 1 :] for i, own in enumerate(held)]
+        [((plain - values) / (1 - chances[i, 0]))[i + 1 :] for i, values in enumerate(fixed_low)]
     )
     return [
         build._replace(answer=sum(root.size()[:2])),
         timed(lambda: root.prob(base, [1])),
         *[steps._replace(answer=array(steps.answer))] * 2,
         joint._replace(seconds=joint.seconds * (load.count + 1) / (sample + 1), answer=matrix),
-        timed(lambda: [root.prob(own, [1]) for own in sets]),
+        timed(lambda: [root.prob(one_set, [1]) for one_set in sets]),
     ]
 
 
@@ -151,12 +151,12 @@ def run():
             best = min(results[side][0].seconds, apart(seconds, build, load))
             results[side][0] = results[side][0]._replace(seconds=best)
         same(results[1][1].answer, load.availability)
-        for work, theirs, own, alone in zip(TARGETS, *results, strict=True):
+        for work, theirs, found, alone in zip(TARGETS, *results, strict=True):
             if work != "Build":
-                same(np.ravel(own.answer)[: np.size(theirs.answer)], np.ravel(theirs.answer))
+                same(np.ravel(found.answer)[: np.size(theirs.answer)], np.ravel(theirs.answer))
             sizes = (
-                {"peer nodes": theirs.answer, "our nodes": own.answer} if work == "Build" else {}
+                {"peer nodes": theirs.answer, "our nodes": found.answer} if work == "Build" else {}
             )
-            tables[work].append(comparison(case, theirs, own, alone, **sizes))
+            tables[work].append(comparison(case, theirs, found, alone, **sizes))
     for work, rows in tables.items():
         show_ratios(f"{work}, beside relibmss", rows, TARGETS[work])

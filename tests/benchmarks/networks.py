@@ -48,7 +48,7 @@ def run():
     }
     show_ratios(
         "Connectivity, beside Graphillion",
-        [compared(case, graphillion, ours, *own) for case, own in cases.items()],
+        [compared(case, graphillion, ours, *arguments) for case, arguments in cases.items()],
         2,
     )
 
@@ -84,7 +84,7 @@ def flows():
             )
         )
     return [
-        {"case": case, "seconds": own.seconds, "MB": own.megabytes} for case, own in rows
+        {"case": case, "seconds": timing.seconds, "MB": timing.megabytes} for case, timing in rows
     ], sampled.seconds / exact.seconds
 
 

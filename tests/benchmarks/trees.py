@@ -89,11 +89,11 @@ def in_turns(file, work, *options):
                 apart(work, file, threads=1),
             )
         )
-    idle, peer, own, alone = (
+    idle, peer, found, alone = (
         min(side, key=lambda timing: timing.seconds) for side in zip(*turns, strict=True)
     )
     memory = max(peer.megabytes - idle.megabytes, 0.1)
-    return Timing(peer.seconds - idle.seconds, memory, peer.seconds < PATIENCE), own, alone
+    return Timing(peer.seconds - idle.seconds, memory, peer.seconds < PATIENCE), found, alone
 
 
 def solved():
@@ -110,19 +110,19 @@ def run():
     need_scram()
     for row in rows:
         name, file = row["name"], path(row["name"])
-        own = apart(ours, file)
-        same(own[0].answer, float(row["top_probability"]), floor=0)
+        found = apart(ours, file)
+        same(found[0].answer, float(row["top_probability"]), floor=0)
         shares.append(
             {
                 "case": name,
-                "probability s": own[0].seconds,
-                "all importance s": own[1].seconds,
-                "ratio": own[1].seconds / own[0].seconds,
+                "probability s": found[0].seconds,
+                "all importance s": found[1].seconds,
+                "ratio": found[1].seconds / found[0].seconds,
             }
         )
         if float(row["scram_probability_cpu_s"]) <= 0.1:
             continue
-        check_with_scram(file, own[0].answer)
+        check_with_scram(file, found[0].answer)
         listing = "--importance", "1", "-l", row["scram_importance_limit_order"]
         ratios.append(comparison(name, *in_turns(file, probability, "-l", "1")))
         important.append(comparison(name, *in_turns(file, importance, *listing)))
@@ -136,7 +136,7 @@ def hardest():
         exact = probability(path("das9701"))
         bounds = timed(lambda: mv.diagram_bounds(mv.load(path("nus9601"))).summary)
     rows = []
-    for name, own, low, high in (
+    for name, timing, low, high in (
         ("das9701", exact, exact.answer, exact.answer),
         ("nus9601", bounds, *list(bounds.answer.values())[2:]),
     ):
@@ -146,8 +146,8 @@ def hardest():
         rows.append(
             {
                 "case": name,
-                "seconds": own.seconds,
-                "MB": own.megabytes,
+                "seconds": timing.seconds,
+                "MB": timing.megabytes,
                 "lower": low,
                 "upper": high,
                 "simulated": estimate["unavailability"],

@@ -40,12 +40,12 @@ def run():
     trees.need_scram()
     rows = []
     for case, file in written(fault_trees(), ".xml"):
-        peer, own, alone = trees.in_turns(file, trees.probability, "-l", "1")
+        peer, found, alone = trees.in_turns(file, trees.probability, "-l", "1")
         if peer.answer:
-            trees.check_with_scram(file, own.answer)
+            trees.check_with_scram(file, found.answer)
         else:
             case += " (SCRAM gave no answer)"
-        rows.append(comparison(case, peer, own, alone))
+        rows.append(comparison(case, peer, found, alone))
     show_ratios("Generated trees, beside SCRAM less its start-up", rows, None)
     rows = [
         logic.compared(case, logic.cudd, logic.ours, file, False)
