@@ -121,6 +121,10 @@ def simulate(
                 "`relative_error=` decides the number of samples, so leave out `samples=`; "
                 "`max_samples=` sets a limit"
             )
+        if names_any(measures):
+            raise ModelError("`relative_error=` is for the unavailability; leave out `measures=`")
+        if isinstance(source, Circuit):
+            raise ModelError("`relative_error=` does not apply to a circuit's outputs")
         samples = max_samples
     elif max_samples != MAX_WEIGHTED_SAMPLES:
         raise ModelError("`max_samples=` applies only with `relative_error=`; use `samples=`")
@@ -149,7 +153,6 @@ def _estimate(
         raise ModelError("conditionals have rows of their own; ask for them alone")
     outcome = Outcome(problem.structure, _default_demand(problem) if stated is None else stated)
     if sampling.relative_error is not None:
-        refuse_given("sampling to a relative error", measures=measures)
         if (table := _weighted(study, outcome, sampling, sampling.relative_error)) is not None:
             return table
         sampling = sampling._replace(samples=min(sampling.samples, DEFAULT_SAMPLES))
@@ -199,12 +202,7 @@ def _estimate(
 def _(
     source: Circuit, sampling: Sampling, measures: str | Iterable[str] | None, demand: DemandLike
 ) -> Table:
-    refuse_given(
-        "a circuit's outputs",
-        demand=demand,
-        measures=measures,
-        relative_error=sampling.relative_error,
-    )
+    refuse_given("a circuit's outputs", demand=demand, measures=measures)
     logic = logic_of(source)
     inputs = prepare(Model(1, logic.sources.values()))
     roots, row = [logic.signals[name] for name in logic.outputs], inputs.probabilities.rows[0]
