@@ -25,24 +25,37 @@ _SPELLINGS = {
     "milliseconds": "ms msec millisecond milliseconds",
     "seconds": "s sec secs second seconds sek sekunde sekunden seconde secondes segundo segundos secondi сек 秒",
     "minutes": "min mins minute minutes minuten minuto minutos minuti minuut minuter minut мин минут 分钟",
-    "hours": "h hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur uren timme timmar godz ч час часа часов часы 小时 時間 시간",
-    "days": "d day days tag tage tagen jour jours día días dia dias giorno giorni dag dagen dagar dni сут сутки суток день дня дней дни 天 日",
+    "hours": "h hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur uren timme timmar timer tunti tuntia hod hodin hodiny óra saat godz godzin godziny ώρες ч час часа часов часы 小时 時間 시간",
+    "days": "d day days tag tage tagen jour jours día días dia dias giorno giorni dag dagen dagar dage päivää gün dny dni сут сутки суток день дня дней дни 天 日",
     "weeks": "wk wks week weeks woche wochen semaine semaines semana semanas settimana settimane weken нед неделя недель 周",
     "months": "mo mon month months monat monate monaten mois mes meses mês mese mesi maand maanden мес месяц месяцев",
-    "years": "a y yr yrs year years annum jahr jahre jahren an ans année années año años ano anos anno anni jaar jaren år rok lat год года годы лет 年",
+    "years": "a y yr yrs year years annum jahr jahre jahren an ans année années año años ano anos anno anni jaar jaren år rok roky roků lat lata vuosi vuotta év έτη год года годы лет 年",
 }
 _TIME_UNITS = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _SHARES: dict[str, Exact] = {
-    **dict.fromkeys(("%", "percent", "per cent", "pct", "prozent"), Fraction(1, 100)),
-    **dict.fromkeys(("‰", "per mille", "per mil", "permille", "promille"), Fraction(1, 1000)),
-    "ppm": Fraction(1, 10**6),
+    **dict.fromkeys(("%", "percent", "per cent", "percentage", "pct", "prozent"), Fraction(1, 100)),
+    **dict.fromkeys(
+        ("‰", "o/oo", "per mille", "per mil", "permille", "promille"), Fraction(1, 1000)
+    ),
+    **dict.fromkeys(("ppm", "parts per million"), Fraction(1, 10**6)),
     "ppb": Fraction(1, 10**9),
 }
-_NAMED_RATES = {"fit": "/1e9 h", "fits": "/1e9 h", "fpmh": "/1e6 h", "p.a": "/a", "annual": "/a"}
+_NAMED_RATES = {
+    "fit": "/1e9 h", "fits": "/1e9 h", "fit rate": "/1e9 h", "fpmh": "/1e6 h", "p.a": "/a",
+    "annual": "/a", "annually": "/a", "yearly": "/a", "monthly": "/month", "weekly": "/week",
+    "daily": "/d", "hourly": "/h",
+}  # fmt: skip
+_LONG_TIMES = {
+    "kh": "1000 h",
+    "khr": "1000 h",
+    "khrs": "1000 h",
+    "decade": "10 a",
+    "decades": "10 a",
+}
 _MULTIPLES = {"k": 10**3, "thousand": 10**3, "million": 10**6, "mio": 10**6, "billion": 10**9}
 # What a rate counts, which says nothing of its size.
 _COUNTED = re.compile(
-    r"\b(f|fails?|failures?|faults?|repairs?|events?|occ|occurrences?|outages?|times|no|ausfälle"
+    r"#|次|\b(f|fr|fails?|interruptions?|int|failures?|faults?|repairs?|events?|occ|occurrences?|outages?|times|no|ausfälle"
     r"|pannes|défaillances|fallos|fallas|falhas|guasti|отказов|отк)\b\.?"
 )
 _PER = re.compile(r"/|\b(?:per|pro|je|par|por|в)\b")
@@ -51,6 +64,7 @@ _PREFIXES: dict[str, Exact] = {
     "m": Fraction(1, 10**3), "μ": Fraction(1, 10**6), "u": Fraction(1, 10**6),
 }  # fmt: skip
 _PREFIX_WORDS = {"kilo": "k", "mega": "M", "giga": "G", "tera": "T", "milli": "m"}
+_CYRILLIC_PREFIXES = str.maketrans("кМГ", "kMG")
 _SYMBOLS = {"watt": "W", "watts": "W", "bps": "bit/s", "b/s": "bit/s", "L": "l"}
 # The symbols that take a prefix. Metres are not among them, since km3 is not 1,000 m3.
 _PREFIXED = ("W", "We", "Wp", "Wth", "Wh", "VA", "var", "J", "V", "A", "N", "Pa", "Hz", "bit", "B", "g", "t", "l")  # fmt: skip
@@ -110,7 +124,8 @@ def parse_unit(text: str) -> Unit | None:
     """
     if len(text) > 80:
         return None
-    words = _plain(text)
+    # Only the capital tells a million hours from a thousandth of one.
+    words = _plain(re.sub(r"(?<![^\W\d])M ?h(rs?|ours?)?\b", "million h", text))
     if words in _SHARES:
         return Unit("share", "", _SHARES[words])
     words = _NAMED_RATES.get(words, words)
@@ -129,6 +144,7 @@ def _plain(text: str) -> str:
     """In lower case, with a caret before raised digits and with plain signs."""
     raised = re.sub("[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)
     words = unicodedata.normalize("NFKC", raised).casefold().replace("**", "^")
+    words = re.sub(r"(?<=[a-z]{2})\(s\)", "", words)
     return " ".join(re.sub("[\u2212\u2013]", "-", words).split()).strip(" .")
 
 
@@ -143,14 +159,19 @@ def _factor(text: str) -> Exact | None:
 
 
 def _length_of_time(text: str) -> Unit | None:
-    words = re.sub(r"\b(operating|calendar|in)\b", "", text).strip(" .()")
-    if words == "kh":
-        return Unit("time", "hours", 1000)
+    words = re.sub(r"\b(operating|op|running|flight|calendar|in)\b\.?|\bunit-", "", text)
+    words = _LONG_TIMES.get(words := words.strip(" .()"), words)
     match = re.fullmatch(r"(.*?)\s*([^\W\d]+)", words)
     # A raised 6 that lost its place leaves "106 h", which is no power of ten and so is refused.
     if not match or match[2] not in _TIME_UNITS or not (scale := _factor(match[1])):
         return None
     return Unit("time", _TIME_UNITS[match[2]], scale)
+
+
+def power_of_ten(text: str) -> Exact | None:
+    """Return the factor below 1 that text such as "x 10^-3" spells, or None."""
+    scale = _factor(_plain(text))
+    return scale if scale and scale < 1 else None
 
 
 def _count(text: str) -> Exact | None:
@@ -199,6 +220,8 @@ def time_unit_named(text: object) -> str:
 def _without_prefix(unit: str) -> tuple[str, Exact]:
     """A unit of performance as its bare symbol and its prefix's factor."""
     text = unicodedata.normalize("NFKC", unit).replace(" ", "")
+    if text.endswith("Вт"):
+        text = text[:-2].translate(_CYRILLIC_PREFIXES) + "W"
     if spelt := re.match("|".join(_PREFIX_WORDS), text, re.IGNORECASE):
         text = _PREFIX_WORDS[spelt[0].lower()] + text[spelt.end() :]
     for prefix in ("", text[:1]):
@@ -207,8 +230,8 @@ def _without_prefix(unit: str) -> tuple[str, Exact]:
         symbol = _SYMBOLS.get(symbol, symbol)
         # In "mw" the case tells nothing, so neither does the prefix.
         proper = [
-            own for own in _PREFIXED
-            if own == symbol or (len(text) > 1 and prefix != "m" and own.lower() == symbol.lower() != "b")
+            known for known in _PREFIXED
+            if known == symbol or (len(text) > 1 and prefix != "m" and known.lower() == symbol.lower() != "b")
         ]  # fmt: skip
         if proper and prefix in _PREFIXES:
             return proper[0] + slash + below, _PREFIXES[prefix]

@@ -118,27 +118,36 @@ def attach_unit_columns(columns: list[Column], lines: list[Line], layout: Layout
         cells = (
             cell for cell in column.cells(lines) if not re.fullmatch(r"[A-Z]|\d.*[^/]{2}", cell)
         )
-        if column.is_chosen or not count or not any(map(is_unit, cells)):
+        if column.is_chosen or not count or not (unit := next(filter(is_unit, cells), "")):
             continue
         named = layout.understand(rest)
         if named and named.kind != "text":
-            owners = [own for own in columns if own.header and own.header.name == named.name]
+            owners = [one for one in columns if one.header and one.header.name == named.name]
         else:
             before = columns[: column.place]
+            # In "Capacity, Reliability, Unit", MW cannot belong to the nearer column.
+            while before and _is_unitless(before[-1], unit):
+                before.pop()
             if not before or not before[-1].header:
                 continue
             owners = [
-                own
-                for own in before
-                if own.header
-                and own.header.kind == before[-1].header.kind != "text"
-                and own.unit_place is None
-                and (own is before[-1] or not own.header.unit)
+                one
+                for one in before
+                if one.header
+                and one.header.kind == before[-1].header.kind != "text"
+                and one.unit_place is None
+                and (one is before[-1] or not one.header.unit)
             ]
         for owner in owners:
             owner.unit_place = column.place
             column.header, column.is_used = None, True
             column.remark = f'the units of "{owner.written}"'
+
+
+def _is_unitless(column: Column, unit: str) -> bool:
+    """Whether the column holds plain numbers, of which this cannot be the unit."""
+    is_share = (parsed := parse_unit(unit)) is not None and parsed.kind == "share"
+    return not is_share and bool(column.header and column.header.kind in ("probability", "number"))
 
 
 def best_columns(columns: list[Column], lines: list[Line]) -> dict[str, list[Column]]:
@@ -157,10 +166,10 @@ def best_columns(columns: list[Column], lines: list[Line]) -> dict[str, list[Col
         else:
             rivals.setdefault(header.name, []).append((header.rank, column))
     best = {}
-    for name, own in rivals.items():
-        top = min(rank for rank, _ in own)
-        best[name] = [column for rank, column in own if rank == top]
-        for rank, column in own:
+    for name, ranked in rivals.items():
+        top = min(rank for rank, _ in ranked)
+        best[name] = [column for rank, column in ranked if rank == top]
+        for rank, column in ranked:
             if rank != top:
                 column.header, column.remark = None, f'"{best[name][0].written}" is read as {name}'
     return best

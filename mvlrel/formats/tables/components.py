@@ -2,15 +2,21 @@
 
 import re
 from collections.abc import Container
+from dataclasses import replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 from mvlrel.errors import ModelError
 from mvlrel.formats.tables import vocabulary as words
-from mvlrel.formats.tables.columns import two_columns
+from mvlrel.formats.tables.agreement import source_of_others
+from mvlrel.formats.tables.cells import cell_name
+from mvlrel.formats.tables.columns import how_to_choose, two_columns
 from mvlrel.formats.tables.headers import Layout, Match
+from mvlrel.formats.tables.search import find_table
 from mvlrel.formats.tables.sheet import Row, Sheet, read_sheet
 from mvlrel.formats.tables.source import TableSource
 from mvlrel.formats.tables.totals import has_label
+from mvlrel.formats.text import located
 from mvlrel.model.component import Component
 from mvlrel.units import Quantity
 
@@ -21,7 +27,7 @@ _REPAIRS = ("repair_rate", "mttr")
 DESCRIPTION = (
     words.STATE, words.VALUE, words.PROBABILITY, words.STATE_PROBABILITIES, words.RELIABILITY,
     words.UNAVAILABILITY, words.FAILURE_RATE, words.REPAIR_RATE, words.MTTF, words.MTTR,
-    words.LABEL, words.TAGS,
+    words.LABEL, words.TAGS, words.QUANTITY,
 )  # fmt: skip
 COMPONENTS = Layout(
     "components",
@@ -29,6 +35,8 @@ COMPONENTS = Layout(
     lambda names: "component" in names and not names.isdisjoint(_FAILURES + _REPAIRS),
     "the columns component,value,probability or component,p0,p1,... or component,reliability",
 )
+_UNNAMED = replace(COMPONENTS, is_complete=lambda names: not names.isdisjoint(_FAILURES))
+_SAMPLED_ROWS = 1000
 
 
 class ComponentTable(NamedTuple):
@@ -44,7 +52,7 @@ def read_components(
     """Return the components of a table.
 
     `used` has the names that the model refers to. Their rows are never totals, while any other
-    row that adds up the rest is one.
+    row that adds up the rest is one. They also show which column holds the names.
     """
 
     def is_data(row: Row) -> bool | None:
@@ -54,7 +62,20 @@ def read_components(
             return True
         return None if used is None else row.text("component") in used
 
-    sheet = read_sheet(source, COMPONENTS, is_data)
+    if used is not None and (written := _column_of_names(source, used)) is not None:
+        named = replace(source, columns={**source.columns, written: "component"})
+        sheet = read_sheet(named, COMPONENTS, is_data)
+        sheet.remark("component", "holds the model's names, and was read as component")
+    else:
+        sheet = read_sheet(source, COMPONENTS, is_data)
+    sheet.drop_remarks(
+        [
+            row
+            for row, below in zip(sheet.rows, [*sheet.rows[1:], None], strict=True)
+            if row.only_words and is_data(row) is False and not (below and _lacks_name(below))
+        ]
+    )
+    require_single(sheet)
     rows: dict[str, list[Row]] = {}
     name = ""
     for row in sheet.rows:
@@ -68,10 +89,72 @@ def read_components(
         if len(rows) > 1 and not any(row.has(column) for row in sheet.rows):
             sheet.remark(column, "is empty, and was ignored")
             del sheet.meanings[column]
+    _drop_vague_capacity(sheet)
     unit = sheet.unit(values) if (values := value_column(sheet)) else None
-    components = [component_from(name, own, normalize, unit) for name, own in rows.items()]
+    components = [component_from(name, group, normalize, unit) for name, group in rows.items()]
     sheet.report()
     return ComponentTable(components, unit)
+
+
+def _column_of_names(source: TableSource, used: Container[str]) -> str | None:
+    """The header of a column with the model's names, unless it is read as the components anyway."""
+    with located(source.path):
+        if (found := find_table(source, _UNNAMED)) is None:
+            return None
+        lines = list(islice(found.below, _SAMPLED_ROWS))
+    counts = {
+        column.place: len({cell for cell in column.cells(lines) if cell in used})
+        for column in found.columns
+    }
+    ranked = [
+        (column.header.rank, column.place)
+        for column in found.columns
+        if column.header and column.header.name == "component"
+    ]
+    if ranked and (counts[min(ranked)[1]] or found.columns[min(ranked)[1]].is_chosen):
+        return None
+    free = [
+        column
+        for column in found.columns
+        if not column.is_chosen and (not column.header or column.header.name == "component")
+    ]
+    best = max(free, key=lambda column: counts[column.place], default=None)
+    return best.written if best and counts[best.place] else None
+
+
+def _lacks_name(row: Row) -> bool:
+    return not row.has("component")
+
+
+def _drop_vague_capacity(sheet: Sheet) -> None:
+    """A column such as "Power" is about something else if it holds words."""
+    if "capacity" in sheet.meanings and sheet.header("capacity").rank[0] >= Match.LOOSE:
+        column, *others = sheet.meanings["capacity"]
+        cells = [cell for cell in column.cells(sheet.lines) if cell[0].isalpha()]
+        if not others and 2 * len(cells) >= len(sheet.rows):
+            sheet.remark("capacity", "holds words, and was ignored")
+            del sheet.meanings["capacity"]
+
+
+def require_single(sheet: Sheet) -> None:
+    """Refuse a row that stands for several parts, since it does not say how they are joined."""
+    for column in sheet.meanings.get("quantity", ()):
+        counts = [(row, cell) for row in sheet.rows for cell in column.cells([(0, row.cells)])]
+        numbers = [sheet.numbers.estimate(cell) for _, cell in counts]
+        # "Count" may as well number the rows.
+        is_vague = sheet.header("quantity").rank[0] >= Match.LOOSE
+        if is_vague and len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1)):
+            continue
+        for (row, cell), number in zip(counts, numbers, strict=True):
+            if number not in (1, None):
+                with row.place:
+                    raise ModelError(
+                        f'the cell {cell_name(column.place, row.line)} under "{column.written}" is '
+                        f"{cell}, so this row's numbers may be those of each part or of all "
+                        "together; give each part a row of its own, or for all together "
+                        + how_to_choose(column.written, "ignore")
+                    )
+        column.is_used = True
 
 
 def is_further_state(row: Row) -> bool:
@@ -97,13 +180,14 @@ def described_by(row: Row, only_exact: bool = False) -> list[str]:
     def best(names: tuple[str, ...], only_exact: bool) -> list[str]:
         filled = [name for name in names if row.has(name)]
         exact = [name for name in filled if sheet.header(name).rank[0] == Match.EXACT]
-        if exact or only_exact:
-            return exact
         certain = [name for name in filled if sheet.header(name).rank[0] < Match.DOUBTFUL] or filled
-        if len(certain) > 1:
+        rivals = exact if exact or only_exact else certain
+        if len(rivals) > 1 and (source := source_of_others(row, rivals)):
+            return [source]
+        if len(rivals) > 1 and not exact:
             with row.place:
                 raise two_columns("component's law", *map(sheet.column, certain[:2]))
-        return certain
+        return rivals
 
     failures = best(_FAILURES, only_exact)
     fixed = [sheet.header(name).rank[0] for name in failures if name in _FIXED]
@@ -161,7 +245,7 @@ def _by_state(name: str, rows: list[Row], unit: str | None) -> dict[str, Any]:
 
 def _in_one_row(name: str, row: Row, unit: str | None) -> dict[str, Any]:
     sheet, fields = row.sheet, dict[str, Any]()
-    filled = [int(own[1:]) for own in sheet.meanings if own[1:].isdigit() and row.has(own)]
+    filled = [int(one[1:]) for one in sheet.meanings if one[1:].isdigit() and row.has(one)]
     if filled:
         states = [f"p{state}" for state in range(max(filled) + 1)]
         for missing in (state for state in states if state not in sheet.meanings):
@@ -174,6 +258,7 @@ def _in_one_row(name: str, row: Row, unit: str | None) -> dict[str, Any]:
     elif len(filled) <= 2:
         raise ModelError(
             f'"{name}" has no {column}, since the column "{sheet.column(column).written}" is empty '
-            "here; fill it in, with 1 for a component that only works or fails"
+            "here; fill it in, with 1 for a component that only works or fails, or "
+            + how_to_choose(sheet.column(column).written, "ignore")
         )
     return fields

@@ -14,6 +14,7 @@ from mvlrel.formats.tables.components import (
     DESCRIPTION,
     component_from,
     described_by,
+    require_single,
     two_state_fields,
     value_column,
 )
@@ -41,9 +42,10 @@ class EdgeTable:
         layout = EDGES
         if capacity is not None and key(capacity) != "capacity":
             name = capacity.partition("(")[0].partition("[")[0].replace(",", " ")
-            own = Meaning("capacity", "performance", aliases=name, is_named=False)
-            layout = replace(EDGES, meanings=(own, *EDGES.meanings[1:]))
+            named = Meaning("capacity", "performance", aliases=name, is_named=False)
+            layout = replace(EDGES, meanings=(named, *EDGES.meanings[1:]))
         self.sheet = read_sheet(source, layout, lambda row: row.has("from") and row.has("to"))
+        require_single(self.sheet)
         if capacity is not None and not self.has_capacities:
             raise ModelError(f'the table has no column "{capacity}"')
 

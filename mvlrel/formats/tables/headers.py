@@ -13,7 +13,7 @@ from mvlrel.units import parse_unit
 Kind = Literal["text", "number", "probability", "time", "rate", "duration", "performance"]
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_LEADING_UNIT = re.compile(r"(%|annual\b|percent\b)[ _]*", re.IGNORECASE)
+_LEADING_UNIT = re.compile(r"(%|annual\b|yearly\b|percent\b)[ _]*", re.IGNORECASE)
 _WORD_END = re.compile(
     r"(?<=[^\W_])(?![^\W_])|(?<=[a-z])(?=[A-Z])|(?i:(?=[kmg]w$)|(?<=tion)(?=h)|(?<=tions)(?=h))"
 )
@@ -25,7 +25,15 @@ _PERFORMANCE_UNIT = re.compile(
 # What stands in a unit's place and changes nothing.
 _NO_UNIT = re.compile(
     r"[-\u2013\u2014]*|1|p\.? ?u\.?|0 ?(-|\u2013|\.\.+|to|,) ?1|fraction|decimal|ratio|prob(\.|ability)?"
-    r"|per unit|est(\.|imated?)?|assumed|avg\.?|average|mean|nominal|rated|typ(\.|ical)?|optional",
+    r"|per unit|est(\.|imated?)?|assumed|avg\.?|average|mean|nominal|rated|typ(\.|ical)?|optional"
+    r"|vendor|manufacturer|data ?sheet|measured|observed|predicted|calculated|design|mission|net"
+    r"|steady[- ]state|(per|on|/) ?demand|(19[5-9]|20[1-9])\d|(at|@) ?\d+ ?°? ?C",
+    re.IGNORECASE,
+)
+# After a known name, these make it another thing, as in "Repair cost".
+_OTHER_THING = re.compile(
+    r"(costs?|price|crews?|teams?|staff|source|ref(erence)?|notes?|type|class|priority|code|count"
+    r"|rank|target|factor|margin)\b",
     re.IGNORECASE,
 )
 
@@ -56,6 +64,10 @@ class Meaning:
         Everyday headers and translations. For text, an earlier one wins over a later one.
     loose
         Headers that usually mean this, so that the user is told how they were read.
+    with_unit
+        Headers that usually mean this if a unit of its kind follows, as in "Size (MW)".
+    symbols
+        Letters that may follow a header and are no unit, as in "Availability (A)".
     as_unit
         A pattern for headers that are nothing but a unit, such as "failures per year".
     numbered
@@ -69,6 +81,8 @@ class Meaning:
     aliases: str = ""
     synonyms: str = ""
     loose: str = ""
+    with_unit: str = ""
+    symbols: str = ""
     as_unit: str = ""
     numbered: bool = False
     is_named: bool = True
@@ -87,6 +101,18 @@ class Meaning:
             for order, header in enumerate(headers.split(","))
             if header.strip()
         }
+
+    @cached_property
+    def vague_spellings(self) -> set[str]:
+        """The keys of the headers that need a unit."""
+        return set(map(key, self.with_unit.split(","))) - {""}
+
+    def takes(self, unit: str) -> bool:
+        """Return whether this is a unit of the meaning's kind for certain."""
+        if self.kind == "performance":
+            return unit != "A" and bool(_PERFORMANCE_UNIT.fullmatch(unit))
+        kinds = ("time", "share") if self.kind == "duration" else (self.kind,)
+        return (parsed := parse_unit(unit)) is not None and parsed.kind in kinds
 
 
 class Header(NamedTuple):
@@ -151,7 +177,9 @@ def bare_unit(text: str) -> str:
     if enclosed := _BRACKETS.fullmatch(text := text.strip()):
         text = enclosed[0][1:-1].strip()
     text = re.sub(r"^(?:[,:]|-\s|(?:in|en|em)\s)\s*", "", text)
-    return "" if _NO_UNIT.fullmatch(text) else text
+    if _NO_UNIT.fullmatch(text):
+        return ""
+    return ", ".join(part for part in text.split(", ") if not _NO_UNIT.fullmatch(part))
 
 
 def _readings(text: str, meaning: Meaning) -> Iterator[Header]:
@@ -163,7 +191,14 @@ def _readings(text: str, meaning: Meaning) -> Iterator[Header]:
             yield Header(f"{meaning.name}{int(match[1])}", meaning.kind, unit, (Match.EXACT, 0))
         return
     # "Forced outage rate (FOR)" says its name twice.
-    units = [unit for unit in units if "%" in unit or key(unit) not in meaning.spellings]
+    symbols = meaning.symbols.split()
+    if symbols:
+        words = re.sub(rf"(?<=\w) ({'|'.join(symbols)})$", "", words)
+    units = [
+        unit
+        for unit in units
+        if "%" in unit or (key(unit) not in meaning.spellings and unit not in symbols)
+    ]
     if meaning.as_unit and re.search(meaning.as_unit, words, re.IGNORECASE):
         alone = words.replace("_", " ")
         # As in "Failures (per year)", and in "Hours (h)".
@@ -180,17 +215,24 @@ def _readings(text: str, meaning: Meaning) -> Iterator[Header]:
                 )
     if leading := _LEADING_UNIT.match(words):
         words = words[leading.end() :]
-        is_yearly = leading[1].lower() == "annual"
+        is_yearly = leading[1].lower() in ("annual", "yearly")
         if is_yearly and meaning.kind != "rate":
             return
         units = [*units, "/a" if is_yearly else leading[1]]
     for end in reversed([match.start() for match in _WORD_END.finditer(words)]):
-        if (rank := meaning.spellings.get(key(words[:end]))) is None:
+        name = key(words[:end])
+        if (rank := meaning.spellings.get(name)) is None and name not in meaning.vague_spellings:
             continue
         rest = words[end:].replace("_", " ").strip(" .*?#").removesuffix(":")
+        rest = re.sub(r"^Per(?=[A-Z])", "per ", rest)
+        if rank is None:
+            if meaning.takes(unit := " ".join([*units, bare_unit(rest)]).strip()):
+                yield Header(meaning.name, meaning.kind, unit, (Match.LOOSE, 2))
+                return
+            continue
         unit = "" if key(rest) in meaning.spellings else bare_unit(rest)
         if key(unit):
-            if meaning.kind == "text":
+            if meaning.kind == "text" or _OTHER_THING.match(unit):
                 return
             if is_unit(unit) or is_unit(unit.lstrip("/ ")):
                 rank = max(rank, (Match.SYNONYM, 0))

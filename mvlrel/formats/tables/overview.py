@@ -58,8 +58,8 @@ def columns(path: str | PathLike[str], *, sheet: str | None = None) -> Table:
                 raise
             stopped.append(f"Reading stopped at an error: {error}")
     # A table of edges is opened more than once, and the last reading is the full one.
-    sheets = {(own.source.path, own.name, own.layout.name): own for own in opened}
-    rows = [row for own in sheets.values() for row in _rows(own, is_finished=not stopped)]
+    sheets = {(one.source.path, one.name, one.layout.name): one for one in opened}
+    rows = [row for one in sheets.values() for row in _rows(one, is_finished=not stopped)]
     notes = [*dict.fromkeys(str(notice.message) for notice in notices), *stopped]
     return Table(
         {field: [row[place] for row in rows] for place, field in enumerate(_FIELDS)},
@@ -102,7 +102,7 @@ def _rows(sheet: Sheet, is_finished: bool) -> list[tuple[str, ...]]:
         meaning = header.name if header else "unit" if column.is_used else "ignored"
         unit = header.unit if header and header.kind != "text" else ""
         if header and header.kind != "text" and len(sheet.meanings.get(header.name, ())) == 1:
-            unit = unit or (f"by row, first {own}" if (own := sheet.unit(header.name)) else "")
+            unit = unit or (f"by row, first {first}" if (first := sheet.unit(header.name)) else "")
         remark = column.remark or ("not needed" if column.header and not header else "")
         rows.append((table, column_letter(column.place), column.written, meaning, unit, remark))
     return rows

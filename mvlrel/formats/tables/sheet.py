@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
+from itertools import takewhile
 
 from mvlrel.errors import ModelError, listed, notify
 from mvlrel.exact import Exact, exact
@@ -21,11 +22,20 @@ from mvlrel.formats.tables.columns import (
 from mvlrel.formats.tables.headers import Header, Kind, Layout, Match, bare_unit, is_unit
 from mvlrel.formats.tables.search import Found, find_table
 from mvlrel.formats.tables.source import TableSource
-from mvlrel.formats.tables.totals import find_totals
+from mvlrel.formats.tables.totals import find_totals, has_label
 from mvlrel.formats.text import located
-from mvlrel.units import Quantity, Unit, convert_performance, parse_quantity, parse_unit
+from mvlrel.units import (
+    Quantity,
+    Unit,
+    convert_performance,
+    parse_quantity,
+    parse_unit,
+    power_of_ten,
+)
 
 _EXAMPLES: dict[Kind, str] = {"time": "h", "duration": "h", "rate": "1/h", "performance": "MW"}
+_NOT_APPLICABLE = re.compile(r"[-\u2013\u2014]+|n[/.]?a\.?|none", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"[*#†].*|\D[^:]*: .*|\D\S*( \S+){3,}")
 _opened: ContextVar[list["Sheet"] | None] = ContextVar("opened", default=None)
 
 
@@ -42,7 +52,17 @@ class Row:
 
     def has(self, name: str) -> bool:
         """Return whether the cell is filled. Asking does not count as using the column."""
-        return any(self._cell(column.place) for column in self.sheet.meanings.get(name, ()))
+        return any(
+            (cell := self._cell(column.place))
+            and (self.sheet.header(name).kind == "text" or not _NOT_APPLICABLE.fullmatch(cell))
+            for column in self.sheet.meanings.get(name, ())
+        )
+
+    @property
+    def only_words(self) -> str:
+        """The row's one cell, if it has just one and that holds no number."""
+        first, *others = filter(None, self.cells)
+        return "" if others or isinstance(first, Unusable) or _is_number(first) else first
 
     def text(self, name: str) -> str:
         """Return the cell, which is empty if the row or the table lacks it."""
@@ -147,6 +167,8 @@ def _unit_of(text: str, kind: Kind) -> Unit | None:
     if kind == "probability" and parse_quantity(mission := re.sub(r"^(at|@|t ?=) ?", "", text)):
         # "Reliability (1 year)" names the mission.
         return None if "/" in mission or "per" in mission else Unit("share", "")
+    if kind == "probability" and (scale := power_of_ten(text)):
+        return Unit("share", "", scale)
     wanted = kind if kind in ("time", "rate") else "share"
     spellings = (text, text.lstrip("/ "), re.sub(r"^% (of|du|de|der|des) .*", "%", text))
     return next((u for u in map(parse_unit, spellings) if u and u.kind == wanted), None)
@@ -240,6 +262,12 @@ class Sheet:
         column.remark = what
         self.remarks[f'the column "{column.written}" {what}'] = None
 
+    def drop_remarks(self, rows: list[Row]) -> None:
+        """Leave out these rows, which are headings or footnotes. One row always stays."""
+        if 0 < len(lines := {row.line for row in rows}) < len(self.rows):
+            self.remarks[f"rows that hold only words were left out: {listed(sorted(lines))}"] = None
+            self.rows = [row for row in self.rows if row.line not in lines]
+
     def drop_totals(self, is_data: Callable[[Row], bool | None]) -> None:
         """Leave out the rows of totals. `is_data` says what else is known of a row, if anything."""
         if self.source.totals is False or not self.layout.has_totals:
@@ -265,7 +293,7 @@ class Sheet:
         """Give a notice for each thing in the reading that is not obvious."""
         lines, told = self.lines, [*sorted(self.numbers.remarks), *self.remarks]
         for name, (column, *_) in self.meanings.items():
-            rivals = any(own.remark.startswith(f'"{column.written}"') for own in self.columns)
+            rivals = any(one.remark.startswith(f'"{column.written}"') for one in self.columns)
             match = self.header(name).rank[0]
             if column.is_used and (match >= Match.LOOSE or (match and rivals)):
                 told.append(f'the column "{column.written}" was read as {name}')
@@ -289,7 +317,7 @@ def _is_number(cell: str) -> bool:
 def read_sheet(
     source: TableSource, layout: Layout, is_data: Callable[[Row], bool | None] = lambda row: None
 ) -> Sheet:
-    """Return the table of this layout in a file, without its titles and its totals.
+    """Return the table of this layout in a file, without its titles, totals and footnotes.
 
     `is_data` says whether a row is known to be data, known not to be, or (None) neither.
     Call the sheet's `report` once its rows are read.
@@ -301,6 +329,10 @@ def read_sheet(
     sheet = Sheet(source, layout, found)
     if (opened := _opened.get()) is not None:
         opened.append(sheet)
+    at_end = takewhile(lambda row: row.only_words and not is_data(row), reversed(sheet.rows))
+    sheet.drop_remarks(
+        [row for row in at_end if _FOOTNOTE.fullmatch(row.only_words) or has_label(row.cells)]
+    )
     sheet.drop_totals(is_data)
     return sheet
 

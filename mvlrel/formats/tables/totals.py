@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from mvlrel.errors import ModelError
@@ -18,7 +18,10 @@ _MEANS = (
     r"averages?|avg|mean|mittel(wert)?|durchschnitt|moyenne|media|média|promedio|gemiddelde?|medel"
     r"|średnia|среднее|平均|ø"
 )
-_EXTREMES = re.compile(r"(max|min)(imum|imal|imo)?|máximo|mínimo|massimo|макс|мин", re.IGNORECASE)
+_EXTREMES = re.compile(
+    r"(?P<highest>max(imum|imal|imo)?|máximo|massimo|макс|peak)|min(imum|imal|imo)?|mínimo|мин",
+    re.IGNORECASE,
+)
 _LABEL = re.compile(rf"(?<![^\W_])(?:(?P<sum>{_SUMS})|{_MEANS})(?![^\W_])", re.IGNORECASE)
 # A total that is labelled as one may have been rounded, or added up from rounded numbers.
 _ROUNDED, _EXACT = 0.01, 1e-9
@@ -34,19 +37,24 @@ class _Tally:
     product: float = 1
     lowest: float = math.inf
     highest: float = -math.inf
+    seen: set[float] = field(default_factory=set)
 
     def add(self, cell: str, number: float | None) -> None:
         self.filled += bool(cell)
         if number is not None:
             self.count += 1
+            self.seen.add(number)
             self.total += number
             self.product *= number
             self.lowest, self.highest = min(self.lowest, number), max(self.highest, number)
 
+    def counts_on(self, number: float) -> bool:
+        """Whether the number is the next multiple, as 60 is after 20 and 40."""
+        return number == self.highest + self.lowest == (self.count + 1) * self.lowest
+
     def relation(self, number: float, tolerance: float) -> Literal["sum", "mean", "other"] | None:
         """How a number follows from the column, if it does."""
-        counts_on = number == self.highest + 1 == self.count + 1 and self.lowest == 1
-        if counts_on and tolerance == _EXACT:
+        if self.counts_on(number) and self.lowest == 1 and tolerance == _EXACT:
             return None
         if math.isclose(number, self.total, rel_tol=tolerance):
             return "sum" if number and (number != self.highest or tolerance > _EXACT) else "other"
@@ -185,13 +193,13 @@ def _judge(row: _Row, run: _Run, is_outer: bool, is_spare: bool) -> bool | str:
             if is_spare or found.is_odd or label["sum"] or run.rows > 3:
                 return True
             return _agreement(row, found)
+        elif label["sum"] and is_spare and run.rows > 1 and not found.is_contradicted:
+            return True
         # "Average" also names the middle level of a short table of loads.
         if is_bare and (label["sum"] or (is_outer and run.rows > 3)):
             return f'the label "{label[0]}" stands beside numbers that do not sum up the other rows'
-    if is_outer and run.rows > 2 and _EXTREMES.fullmatch(name := row.cells[0].strip(" :.")):
-        pairs = zip(run.tallies, row.numbers, strict=True)
-        if any(number in (tally.lowest, tally.highest) for tally, number in pairs):
-            return f'"{name}" repeats a number of another row'
+    if verdict := run.rows > 2 and _judge_extreme(row, run, is_outer):
+        return verdict
     found = run.compare(row, _EXACT)
     if run.rows < 2 or found.is_contradicted or not (found.sums or found.means):
         return False
@@ -201,11 +209,35 @@ def _judge(row: _Row, run: _Run, is_outer: bool, is_spare: bool) -> bool | str:
         )
     # One number that is the sum of two others is too common to mean anything.
     weight = (len(found.sums) + len(found.means)) * (run.rows - 1) if found.sums else 0
-    # In a long table, some row is near the mean by chance.
-    if row.cells[0].isalpha() and found.means and 3 < run.rows <= 60:
+    # With no label to say so, a row would not add up one column and average another, nor count on.
+    numbers = [number for number in row.numbers if number is not None]
+    if len(numbers) == len(row.numbers) and (
+        found.means or all(map(_Tally.counts_on, run.tallies, numbers))
+    ):
+        weight = 0
+    # In a long table, some row is near the mean by chance. So is one that repeats another's number.
+    is_new = any(row.numbers[place] not in run.tallies[place].seen for place in found.means)
+    if row.cells[0].isalpha() and is_new and 3 < run.rows <= 60:
         weight += 2
     is_suspect = weight > 1 if is_outer else len(found.sums) > 1 and run.rows > 2
     return is_suspect and not is_spare and _agreement(row, found)
+
+
+def _judge_extreme(row: _Row, run: _Run, is_outer: bool) -> bool | str:
+    """As `_judge`, for a row that may give each column's highest or lowest number."""
+    name = row.cells[0].strip(" :.")
+    label = _EXTREMES.fullmatch(name)
+    pairs = [(t, n) for t, n in zip(run.tallies, row.numbers, strict=True) if n is not None]
+    is_highest = all(number == tally.highest for tally, number in pairs)
+    is_lowest = all(number == tally.lowest for tally, number in pairs)
+    is_among_numbers = name and row.numbers[0] is None and run.tallies[0].count == run.rows
+    if not pairs or not ((is_highest if label["highest"] else is_lowest) if label else is_highest):
+        return False
+    if label and is_among_numbers:
+        return True
+    # "Peak" also names a period of the day, whose load may equal another's.
+    is_suspect = is_among_numbers or (label and name.casefold() != "peak")
+    return bool(is_outer and is_suspect) and f'"{name}" repeats a number of another row'
 
 
 def _agreement(row: _Row, found: _Evidence) -> str:

@@ -58,7 +58,7 @@ def test_a_workbook(write, tmp_path):
         ("component,reliability\npump,high", ":2: .*must be a number"),
         ("component,reliability\npump,0.9\nTotal,0.7", ":3: .*row of totals"),
         ("component,value,probability\npump,0,\npump,1,1", ':2: the column "probability" is empty'),
-        ("vendor,reliability\npump,0.9", "no header row"),
+        ("vendor,reliability\nAcme,0.9", "no header row"),
     ],
 )
 def test_bad_tables(text, message, write):
