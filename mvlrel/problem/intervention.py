@@ -43,6 +43,22 @@ def forced(problem: Problem, states: Mapping[str, int]) -> Problem:
     return restricted(unobserved, problem.allowed)
 
 
+def without_forced(structure: Problem, states: Mapping[str, int]) -> Problem:
+    """Return a problem whose components are free, with constants for those that are forced.
+
+    It is for measures of the structure function, which no probability would tell of the forcing.
+    """
+    parts = structure.components
+    constants = {
+        part.name: operand(exact_values(part)[states[part.name]])
+        for part in parts
+        if part.name in states
+    }
+    free = tuple(part for part in parts if part.name not in states)
+    definitions = {**structure.definitions, **constants}
+    return replace(structure, components=free, variables=free, definitions=definitions, allowed={})
+
+
 def component_to_change(model: Model, problem: Problem, key: object) -> Component:
     """Return the problem's component of this name, or say why the model's has no place there."""
     try:

@@ -9,6 +9,8 @@ from mvlrel.diagram.mdd import Mdd
 from mvlrel.errors import ModelError
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory
+from mvlrel.measures.logic.members import free_structure
+from mvlrel.measures.notes import forced_states
 from mvlrel.model.structure.monotony import is_plainly_monotone
 from mvlrel.problem.problem import Problem
 from mvlrel.system.analysis import Analysis
@@ -40,7 +42,7 @@ def coherence(system: System) -> Table:
     Returns
     -------
     Table
-        A row for each component. The summary says whether the system is `coherent` and `monotone`,
+        A row for each component that is not forced. The summary says whether the system is `coherent` and `monotone`,
         lists the `irrelevant` components, and has a `witness` that describes one fall if there is any.
 
     Examples
@@ -51,17 +53,19 @@ def coherence(system: System) -> Table:
     ['b']
     """
     study = study_of(system)
-    diagram, layout = study.diagram(), study.problem.layout
-    falling, relevant = _falling_states(study.problem, diagram), layout.among(diagram.support)
+    study.problem.require_failure()
+    problem, diagrams = free_structure(study)
+    diagram, layout = diagrams.of(problem.structure), problem.layout
+    falling, relevant = _falling_states(problem, diagram), layout.among(diagram.support)
     summary = {
         "coherent": not falling and bool(relevant.all()),
         "monotone": not falling,
         "irrelevant": layout.names[~relevant].tolist(),
-        "witness": str(_witness(study.problem, diagram, falling[0])) if falling else None,
+        "witness": str(_witness(problem, diagram, falling[0])) if falling else None,
     }
     monotone = ~np.isin(np.arange(len(relevant)), layout.owner[falling])
     columns = {"component": layout.names.copy(), "monotone": monotone, "relevant": relevant}
-    return Table(columns, summary, title=study.model.name)
+    return Table(columns, summary, title=study.model.name, notes=forced_states(study.problem))
 
 
 def fall_in(problem: Problem, diagram: Mdd) -> Witness | None:

@@ -17,6 +17,7 @@ from mvlrel.model.component import Component, Conditional, exact_values, law_of
 from mvlrel.model.structure.combinators import series
 from mvlrel.model.structure.monotony import is_plainly_monotone
 from mvlrel.model.structure.node import walk
+from mvlrel.problem.intervention import without_forced
 from mvlrel.problem.problem import Problem
 from mvlrel.system.study import Study
 
@@ -62,12 +63,7 @@ class Members:
         # The prime implicants of a monotone system are its cut sets, which are easier to find.
         is_cut = self.are_implicants and is_plainly_monotone(study.problem.structure)
         self.kind = CUT if is_cut else kind
-        if events and study.problem.common_causes:
-            self.problem = _with_causes_as_events(study.problem)
-            self.diagrams = Diagrams(self.problem, max_memory=study.solver.diagrams.max_memory)
-        else:
-            solver = study.solver.of_structure
-            self.problem, self.diagrams = solver.problem, solver.diagrams
+        self.problem, self.diagrams = free_structure(study, events)
         self.are_independent = all(map(study.problem.is_variable, self.problem.components))
         if self.are_implicants:
             require_two_states(self.problem, "a list of prime implicants")
@@ -109,6 +105,21 @@ class Members:
         if isinstance(law := law_of(component), Conditional) and not problem.allowed:
             return np.array(law.rows)
         return np.eye(len(component.values))
+
+
+def free_structure(study: Study, events: bool = False) -> tuple[Problem, Diagrams]:
+    """Return the structure as a function of the components that are not forced, and its diagrams.
+
+    With `events`, common causes stand for their groups.
+    """
+    solver, forced = study.solver.of_structure, study.problem.forced
+    has_causes = events and study.problem.common_causes
+    if not has_causes and not forced:
+        return solver.problem, solver.diagrams
+    problem = _with_causes_as_events(study.problem) if has_causes else solver.problem
+    if forced:
+        problem = without_forced(problem, forced)
+    return problem, Diagrams(problem, max_memory=study.solver.diagrams.max_memory)
 
 
 def require_two_states(problem: Problem, needed_by: str) -> None:

@@ -15,7 +15,8 @@ from mvlrel.kernel import _native
 from mvlrel.kernel.limits import reserve
 from mvlrel.measures.listing import MAX_ROWS
 from mvlrel.measures.logic.coherence import fall_in
-from mvlrel.measures.logic.members import require_two_states
+from mvlrel.measures.logic.members import free_structure, require_two_states
+from mvlrel.measures.notes import forced_states
 from mvlrel.model.checks import texts
 from mvlrel.model.component import Component
 from mvlrel.system.system import System, study_of
@@ -30,7 +31,8 @@ def signature(
 ) -> Table:
     """Return in how many ways the system works with each number of working components.
 
-    It is a property of the structure, and no probability enters it.
+    It is a property of the structure, and no probability enters it. Forced components stay in
+    their states, and are not counted.
 
     Parameters
     ----------
@@ -58,7 +60,8 @@ def signature(
     array([0, 0, 2, 1])
     """
     study = study_of(system)
-    problem, tags = study.problem, texts([by] if isinstance(by, str) else by, "the tags")
+    problem, diagrams = free_structure(study)
+    tags = texts([by] if isinstance(by, str) else by, "the tags")
     if problem.unreported:
         raise ModelError(
             "with random inputs, the gates alone have no signature; use `topological=`"
@@ -68,7 +71,7 @@ def signature(
     sizes = [types.count(kind) for kind in range(len(tags) or 1)]
     if math.prod(size + 1 for size in sizes) > MAX_ROWS:
         raise too_many("rows in a survival signature", MAX_ROWS, "give `by=` fewer tags")
-    diagram = study.diagram(study.outcome(demand).constant_demand("the signature"))
+    diagram = diagrams.of(problem.structure, study.outcome(demand).constant_demand("the signature"))
     counts = _by_number_working(_reliability_polynomial(diagram, types, sizes)).ravel().tolist()
     working = list(itertools.product(*(range(size + 1) for size in sizes)))
     states = [math.prod(map(math.comb, sizes, numbers)) for numbers in working]
@@ -83,7 +86,12 @@ def signature(
     summary: dict[str, object] = {"components": len(types)}
     if tags:
         summary["components_by_tag"] = dict(zip(tags, sizes, strict=True))
-    return Table(columns, summary, title=study.model.name, notes=problem.notes)
+    return Table(
+        columns,
+        summary,
+        title=study.model.name,
+        notes=[*forced_states(study.problem), *problem.notes],
+    )
 
 
 def _types(components: Sequence[Component], tags: Sequence[str]) -> list[int]:
