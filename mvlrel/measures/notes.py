@@ -31,7 +31,7 @@ def assumptions(study: Study, conditions: bool = False, timed: bool = True) -> l
 
     A result `conditions` if it fixes components' states, and is not `timed` if it spans many times.
     """
-    model, notes = study.model, forced_states(study.problem)
+    model, notes = study.model, _forced_states(study.problem)
     if chosen := study.problem.chosen:
         after = f', given "{chosen.initiator}"' if chosen.initiator else ""
         notes.insert(0, f'The failure is "{chosen.name}"{after}.')
@@ -50,8 +50,7 @@ def assumptions(study: Study, conditions: bool = False, timed: bool = True) -> l
     return notes
 
 
-def forced_states(problem: Problem) -> list[str]:
-    """Return a note on the components that are forced, if any is."""
+def _forced_states(problem: Problem) -> list[str]:
     said = []
     for name, state in problem.forced.items():
         names = problem.components[problem.layout.index(name)].states

@@ -24,7 +24,7 @@ def forced(problem: Problem, states: Mapping[str, int]) -> Problem:
         for name, state in states.items()
     }
     components = tuple(certain.get(part.name, part) for part in problem.components)
-    definitions = {name: own for name, own in problem.definitions.items() if name not in certain}
+    definitions = {name: rule for name, rule in problem.definitions.items() if name not in certain}
     variables = (
         *(certain.get(variable.name, variable) for variable in problem.variables),
         *(part for name, part in certain.items() if name in problem.definitions),

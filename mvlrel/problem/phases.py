@@ -44,7 +44,10 @@ def with_phases(problem: Problem, model: Model, phases: Sequence[Phase]) -> Prob
         for name, definition in problem.definitions.items()
         if name in ageing
     }
-    parts = [*ageing.values(), *(cause for own in causes.values() for cause in own)]
+    parts = [
+        *ageing.values(),
+        *(cause for member_causes in causes.values() for cause in member_causes),
+    ]
     phased = {part.name: _over_mission(part, phases) for part in parts}
     works = [
         block(f"{phase.name} works", substituted(phase.structure, _at_end(phased, phases, i)))
@@ -56,7 +59,10 @@ def with_phases(problem: Problem, model: Model, phases: Sequence[Phase]) -> Prob
     ]
     success = block(SUCCESS, series(works))
     # A member fails with the first of its causes.
-    members = {name: series([phased[one.name] for one in own]) for name, own in causes.items()}
+    members = {
+        name: series([phased[one.name] for one in member_causes])
+        for name, member_causes in causes.items()
+    }
     components = tuple(phased.get(part.name, part) for part in problem.components)
     variables = tuple(phased.get(part.name, part) for part in problem.variables)
     return replace(

@@ -55,17 +55,17 @@ def with_choices(
     scenario, definitions = scenario_of(model), dict(problem.definitions)
     choices, added = [], list[Component]()
     for name, places in _by_component(model, problem, upgrades).items():
-        old, own = stated[name], [upgrades[place] for place in places]
+        old, offered = stated[name], [upgrades[place] for place in places]
         if group := _group_of(name, model):
-            options = _spares(old, own, group, scenario)
+            options = _spares(old, offered, group, scenario)
         else:
-            options = _options(old, own, model, scenario)
+            options = _options(old, offered, model, scenario)
         names = [name]
         if name in definitions:
             names = [f"{name} (upgradable, case {case})" for case in range(options.shape[1])]
             variables = [
-                Component(own, row, values=exact_values(old))
-                for own, row in zip(names, options[0], strict=True)
+                Component(case_name, row, values=exact_values(old))
+                for case_name, row in zip(names, options[0], strict=True)
             ]
             parents = [stated[parent] for parent in _parents_of(old, model)]
             definitions[name] = (

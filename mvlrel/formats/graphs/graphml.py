@@ -39,12 +39,12 @@ def _items(
     graph: Element, kind: str, keys: list[Element], given: Mapping[str, str], options: Options
 ) -> list[Item]:
     """The nodes or the edges. Their own data override the keys' defaults, and those `given`."""
-    own_keys = [key for key in keys if key.attributes.get("for", "all") in (kind, "all")]
+    kind_keys = [key for key in keys if key.attributes.get("for", "all") in (kind, "all")]
     # Some programs use one id for a key of the nodes and for another of the edges.
-    names = {key["id"]: key.attributes.get("attr.name", key["id"]) for key in (*keys, *own_keys)}
+    names = {key["id"]: key.attributes.get("attr.name", key["id"]) for key in (*keys, *kind_keys)}
     defaults = dict(given) | {
         names[key["id"]]: default.text.strip()
-        for key in own_keys
+        for key in kind_keys
         for default in _within(key, "default")
     }
     items = []

@@ -34,7 +34,7 @@ from mvlrel.units import (
 )
 
 _EXAMPLES: dict[Kind, str] = {"time": "h", "duration": "h", "rate": "1/h", "performance": "MW"}
-_NOT_APPLICABLE = re.compile(r"[-\u2013\u2014]+|n[/.]?a\.?|none", re.IGNORECASE)
+_NOT_APPLICABLE = re.compile(r"[-\u2013\u2014]+|none", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"[*#†].*|\D[^:]*: .*|\D\S*( \S+){3,}")
 _opened: ContextVar[list["Sheet"] | None] = ContextVar("opened", default=None)
 

@@ -63,10 +63,10 @@ class Layer:
         self.trees = _by_name(elements, "define-event-tree")
         self._rules = _by_name(elements, "define-rule")
         parts = {name: body_of(tree) for name, tree in self.trees.items()}
-        self.sequences = _by_name([p for own in parts.values() for p in own], "define-sequence")
-        self._branches = {name: _by_name(own, "define-branch") for name, own in parts.items()}
+        self.sequences = _by_name([p for body in parts.values() for p in body], "define-sequence")
+        self._branches = {name: _by_name(body, "define-branch") for name, body in parts.items()}
         self._headings = {
-            name: _by_name(own, "define-functional-event") for name, own in parts.items()
+            name: _by_name(body, "define-functional-event") for name, body in parts.items()
         }
         self._starts = {name: _initial_state(tree) for name, tree in self.trees.items()}
         self.formulas: list[Element] = []

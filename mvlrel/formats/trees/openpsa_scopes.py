@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mvlrel.errors import listed, notify, unknown
+from mvlrel.exact import exact
 from mvlrel.formats.trees.openpsa_schema import foreign_attributes
 from mvlrel.formats.xml import Element
 
@@ -195,7 +196,7 @@ class Definitions:
                 self._collect(element, Scope(tags=scope.tags))
             elif tag == "define-CCF-group":
                 self._add_group(element, scope)
-            elif tag not in _DESCRIPTIONS:
+            elif tag not in _DESCRIPTIONS and not _is_idle_alignment(element):
                 raise element.error(f"<{tag}> could change the result, and is not supported")
 
     def _add_group(self, element: Element, scope: Scope) -> None:
@@ -211,6 +212,15 @@ class Definitions:
     def _note_foreign(self, element: Element) -> None:
         for name in foreign_attributes(element):
             self._foreign[f'"{name}" on <{element.tag}>'] = None
+
+
+def _is_idle_alignment(element: Element) -> bool:
+    """Whether it is an alignment whose one phase takes all the time and sets nothing."""
+    phases = body_of(element)
+    if element.tag != "define-alignment" or len(phases) != 1 or body_of(phases[0]):
+        return False
+    with phases[0].place():
+        return exact(phases[0]["time-fraction"], "the time fraction") == 1
 
 
 def _joined(path: str, name: str) -> str:

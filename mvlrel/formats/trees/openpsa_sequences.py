@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from mvlrel.errors import listed, notify
 from mvlrel.exact import exact
 from mvlrel.formats.naming import Names
@@ -56,7 +58,13 @@ class EventTrees:
         """Return a tree for each initiating event. `nodes` has an expression for each of `uses`."""
         terms = _Terms(self._logic, nodes)
         trees = []
-        for name, (element, paths) in self._initiators.items():
+        for name, initiator in self._initiators.items():
+            element, paths = initiator
+            frequency = self._frequency(element, numbers)
+            if frequency is None and (leading := self._leading_frequency(name, paths)):
+                frequency = numbers.probability(leading, "")
+                paths = [path._replace(factors=path.factors[1:]) for path in paths]
+            _note_certain_paths(name, paths)
             if not any(path.factors for path in paths):
                 conditions = [terms.of(path) for path in paths]
             elif any(path.formulas for path in paths):
@@ -70,7 +78,7 @@ class EventTrees:
                 EventSequence(when, path.sequence, path.sequence, path.branches)
                 for path, when in zip(paths, conditions, strict=True)
             ]
-            frequency, outcomes = self._frequency(element, numbers), self._outcomes(paths)
+            outcomes = self._outcomes(paths)
             with element.place():
                 trees.append(
                     EventTree(name, sequences, frequency, exclusive=False, outcomes=outcomes)
@@ -95,10 +103,27 @@ class EventTrees:
         if test.tag == "bool":
             return bool(truth(test))
         numbers = Numbers(self._definitions.parameters)
-        value = formula(numbers.value(test, ""))
-        self._tested.update(dict.fromkeys(parameters := numbers.parameters()))
-        with test.place():
-            return bool(Scenario(parameters, self._time).value(value))
+        value = self._as_read(test, numbers)
+        self._tested.update(dict.fromkeys(numbers.parameters()))
+        return bool(value)
+
+    def _as_read(self, expression: Element, numbers: Numbers) -> float:
+        """The value at the file's parameters and the mission time."""
+        value = formula(numbers.value(expression, ""))
+        with expression.place():
+            return float(np.squeeze(Scenario(numbers.parameters(), self._time).value(value)))
+
+    def _leading_frequency(self, name: str, paths: Sequence[Path]) -> Element | None:
+        """What every path collects first, if that is above 1 and so can be no probability."""
+        first, *others = {path.factors[0] if path.factors else None for path in paths}
+        if others or first is None:
+            return None
+        if (value := self._as_read(first, Numbers(self._definitions.parameters))) <= 1:
+            return None
+        notify(
+            f'every path after "{name}" collects {value:g} first, which is read as its frequency'
+        )
+        return first
 
     def _outcomes(self, paths: Sequence[Path]) -> list[str]:
         """The sequences of the trees that the paths end in, reached or not, but for links."""
@@ -142,17 +167,29 @@ class EventTrees:
             for factor in path.factors:
                 if factor not in values:
                     values[factor] = formula(numbers.value(factor, ""))
-            own = products.setdefault(path.sequence, [])
-            states.append(len(own))
-            own.append(_folded("mul", [values[factor] for factor in path.factors] or [formula(1)]))
+            summands = products.setdefault(path.sequence, [])
+            states.append(len(summands))
+            summands.append(
+                _folded("mul", [values[factor] for factor in path.factors] or [formula(1)])
+            )
         parts = {}
-        for sequence, own in products.items():
-            rest = call("max", [formula(0), call("sub", [formula(1), _folded("add", own)])])
+        for sequence, summands in products.items():
+            rest = call("max", [formula(0), call("sub", [formula(1), _folded("add", summands)])])
             name = self._component_names.fresh(f"{initiator['name']} to {sequence}")
-            ways = [*(f"path {number}" for number in range(1, len(own) + 1)), "avoided"]
-            part = Component(name, [*own, rest], states=ways)
+            ways = [*(f"path {number}" for number in range(1, len(summands) + 1)), "avoided"]
+            part = Component(name, [*summands, rest], states=ways)
             parts[sequence] = found_at(part, initiator.file, initiator.line)
         return [parts[path.sequence] == state for path, state in zip(paths, states, strict=True)]
+
+
+def _note_certain_paths(initiator: str, paths: Sequence[Path]) -> None:
+    collecting = {path.sequence for path in paths if path.formulas or path.factors}
+    bare = (path.sequence for path in paths if not path.formulas and not path.factors)
+    if mixed := [name for name in dict.fromkeys(bare) if name in collecting]:
+        notify(
+            f'after "{initiator}", a path that collects nothing is certain, though SCRAM would pass '
+            f"it over; there is one to {listed(mixed)}"
+        )
 
 
 def _folded(function: str, args: list[Formula]) -> Formula:

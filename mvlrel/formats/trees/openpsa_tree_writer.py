@@ -43,13 +43,15 @@ def add_event_trees(
         elif tree.frequency is not None:
             add_value(SubElement(initiator, "frequency"), tree.frequency)
         # Every tree sees a sequence, so it is defined in the first that has it.
-        own = {one: outcomes.claim(one) for one in tree.outcomes if one not in sequences}
-        sequences |= own
+        new_sequences = {one: outcomes.claim(one) for one in tree.outcomes if one not in sequences}
+        sequences |= new_sequences
         paths = [
             _Path(one.branches, (*map(references.__getitem__, terms_of(one.when)),), one.outcome)
             for one in tree.sequences
         ]
-        _add_tree(SubElement(root, "define-event-tree", name=name), tree, paths, own, sequences)
+        _add_tree(
+            SubElement(root, "define-event-tree", name=name), tree, paths, new_sequences, sequences
+        )
     _tell_what_is_lost(trees)
     return initiators.renamed | outcomes.renamed
 
@@ -58,7 +60,7 @@ def _add_tree(
     element: Element,
     tree: EventTree,
     paths: list[_Path],
-    own: Mapping[str, str],
+    new_sequences: Mapping[str, str],
     sequences: Mapping[str, str],
 ) -> None:
     headings = tree.headings
@@ -70,7 +72,7 @@ def _add_tree(
     names = Identifiers(headings)
     forks = {heading: names.claim(heading) for heading in headings}
     element.extend(Element("define-functional-event", name=name) for name in forks.values())
-    element.extend(Element("define-sequence", name=name) for name in own.values())
+    element.extend(Element("define-sequence", name=name) for name in new_sequences.values())
     pending = [(SubElement(element, "initial-state"), paths)]
     while pending:
         holder, below = pending.pop()

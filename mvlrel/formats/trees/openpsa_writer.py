@@ -18,22 +18,13 @@ from mvlrel.model.events.branches import terms_of
 from mvlrel.model.events.outcomes import Outcomes, named_block
 from mvlrel.model.laws.formula import Formula, call, formula
 from mvlrel.model.laws.law import Law
-from mvlrel.model.laws.time_units import PURE, RATE, TIME, without_units
+from mvlrel.model.laws.time_units import SIGNATURES, without_units
 from mvlrel.model.model import Model, as_written, is_dynamic, origin_of
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import Block, walk
 from mvlrel.units import HOURS_IN
 
 _TIME = Formula("time")
-# The dimensions of each law's arguments before the time, by the number of all its arguments.
-_LAWS = {
-    ("exponential", 2): (RATE,),
-    ("glm", 4): (PURE, RATE, RATE),
-    ("weibull", 4): (TIME, PURE, TIME),
-    ("periodic_test", 4): (RATE, TIME, TIME),
-    ("periodic_test", 5): (RATE, RATE, TIME, TIME),
-    ("periodic_test", 11): (RATE, RATE, RATE, TIME, TIME, PURE, TIME, PURE, PURE, PURE),
-}
 
 
 def write(source: object, ending: str) -> str:
@@ -98,8 +89,8 @@ def _in_hours(value: Formula, unit: str) -> Formula:
     if hours == 1 or not value.args:
         return value
     args = [_in_hours(arg, unit) for arg in value.args]
-    if (powers := _LAWS.get((value.op, len(args)))) and value.args[-1] == _TIME:
-        args = [scaled(arg, hours**power) for arg, power in zip(args, powers, strict=False)]
+    if (powers := SIGNATURES.get((value.op, len(args)))) and value.args[-1] == _TIME:
+        args = [scaled(arg, hours**power) for arg, power in zip(args[:-1], powers, strict=False)]
         args.append(_TIME)
     return call(value.op, args)
 

@@ -68,7 +68,10 @@ def compare(
         "unavailability": fails,
         "ratio": ratio(fails, fails[:1]),
     }
-    said = [n if len(own) == len(studies) else f"{', '.join(own)}: {n}" for n, own in notes.items()]
+    said = [
+        n if len(designs) == len(studies) else f"{', '.join(designs)}: {n}"
+        for n, designs in notes.items()
+    ]
     return Table(columns, notes=said)
 
 
@@ -114,7 +117,9 @@ def _ages(study: Study) -> bool:
 
 def _require_same_demand(studies: Mapping[str, Study], demand: DemandLike) -> None:
     # A design that only works or fails says by itself what working means.
-    graded = {name: own for name, own in studies.items() if not own.problem.structure.is_binary}
+    graded = {
+        name: study for name, study in studies.items() if not study.problem.structure.is_binary
+    }
     units = [study.model.performance_unit for study in graded.values()]
     shared = next(filter(None, units), None)
     asked, words = {}, {}

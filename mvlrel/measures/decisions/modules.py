@@ -121,7 +121,7 @@ class _Splitter:
         """Return the search over those choices that belong to the analysis."""
         problem = analysis.problem
         choices = [
-            self._choices[own.name] for own in problem.variables if own.name in self._choices
+            self._choices[part.name] for part in problem.variables if part.name in self._choices
         ]
         return Search(analysis.engine, row, options_of(analysis, choices, self._costs, goal), goal)
 
@@ -132,9 +132,9 @@ class _Splitter:
             inner = self.split(members[0], level, self._of_part, reaches, depth + 1)
             if inner is not None:
                 return inner
-        own = (series if op == "min" else parallel)(members)
+        joined = (series if op == "min" else parallel)(members)
         support = reduce(operator.or_, (self._supports[member] for member in members))
-        return self._part(own >= level if reaches else own < level, support)
+        return self._part(joined >= level if reaches else joined < level, support)
 
     def _over_modules(
         self, gate: Expression, level: Exact, goal: Goal, reaches: bool, depth: int
@@ -149,14 +149,16 @@ class _Splitter:
             or max(counts) == 1
         ):
             return None
-        modules = [self._module("min", [own], level, reaches, depth) for own in gate.args]
+        modules = [self._module("min", [argument], level, reaches, depth) for argument in gate.args]
         searches = [search for module in modules for search in searches_in(module)]
         if max(search.size for search in searches) > _FEW_CHOICES:
             return None
         for search in searches:
             for _ in search.steps():
                 pass
-        frontiers = [frontier_of(own, lambda search: search.found, goal.budget) for own in modules]
+        frontiers = [
+            frontier_of(module, lambda search: search.found, goal.budget) for module in modules
+        ]
         choices = [options_from(frontier, place) for place, frontier in enumerate(frontiers)]
         variables = tuple(Component(f"module {place}", [0, 1]) for place in range(len(modules)))
         arguments = variables if reaches else tuple(~variable for variable in variables)
@@ -173,21 +175,27 @@ class _Splitter:
         for node in nodes:
             support, members = self._supports[node], [node]
             if support & seen:
-                for own, others in groups:
-                    if own & self._supports[node]:
-                        support, members = support | own, others + members
+                for group_support, others in groups:
+                    if group_support & self._supports[node]:
+                        support, members = support | group_support, others + members
                 groups = [group for group in groups if not group[0] & support]
             groups.append((support, members))
             seen |= support
-        fixed = [node for support, own in groups if not support & self._upgraded for node in own]
-        return [own for support, own in groups if support & self._upgraded] + [fixed] * bool(fixed)
+        fixed = [
+            node for support, nodes in groups if not support & self._upgraded for node in nodes
+        ]
+        return [nodes for support, nodes in groups if support & self._upgraded] + [fixed] * bool(
+            fixed
+        )
 
     def _part(self, works: Expression, support: int) -> Search:
         whole = self._analysis.problem
         places = list(_set_bits(support))
         variables = tuple(whole.variables[place] for place in places)
         used = {n.name for n in walk([works], whole.arguments) if isinstance(n, Component)}
-        definitions = {name: own for name, own in whole.definitions.items() if name in used}
+        definitions = {
+            name: definition for name, definition in whole.definitions.items() if name in used
+        }
         dependent = (whole.components[whole.layout.index(name)] for name in definitions)
         problem = replace(
             whole,

@@ -63,8 +63,8 @@ def next_cases(
 def _undecided(function: PartialFunction, level: Exact) -> Mdd:
     work = Workspace([function.least])
     surely, perhaps = (
-        work.take(own, values=[int(value >= level) for value in own.values])
-        for own in (function.least, function.greatest)
+        work.take(completion, values=[int(value >= level) for value in completion.values])
+        for completion in (function.least, function.greatest)
     )
     return work.finish(work.program.all([perhaps, surely ^ 1]))
 
@@ -97,9 +97,11 @@ def _climbing(undecided: Mdd, layout: Layout, row: Floats) -> list[Candidate]:
         _, _, given = conditional_expectations(
             undecided, row * kept / masses, is_open, 1 - is_open, steps_only=False
         )
-        own = row * given[:, 0] / masses * masses[:, layout.starts].prod(axis=1, keepdims=True)
+        weighted = row * given[:, 0] / masses * masses[:, layout.starts].prod(axis=1, keepdims=True)
         # The last only says whether an undecided case is left, and could underflow as a product.
-        return np.stack([layout.onwards(own[0]), layout.up_to(own[1]), given[2, 0] * (row > 0)])
+        return np.stack(
+            [layout.onwards(weighted[0]), layout.up_to(weighted[1]), given[2, 0] * (row > 0)]
+        )
 
     def choose(place: int) -> None:
         span = layout.span(int(layout.owner[place]))

@@ -48,8 +48,8 @@ def bounds_from_cases(study: Study, demand: DemandLike) -> Table:
     columns = {
         "next_case": [
             {
-                name: own[s]
-                for name, own, s in zip(function.variables, names, case.states, strict=True)
+                name: state_names[s]
+                for name, state_names, s in zip(function.variables, names, case.states, strict=True)
             }
             for case in cases
         ],

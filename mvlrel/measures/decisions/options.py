@@ -97,7 +97,7 @@ def _symmetric_gates(function: Expression) -> dict[str, Expression]:
     """For each component that is used once, its gate, if that treats all its arguments alike."""
     nodes = walk([function])
     arguments = [argument for node in nodes for argument in node.args]
-    uses = Counter(own.name if isinstance(own, Component) else id(own) for own in arguments)
+    uses = Counter(arg.name if isinstance(arg, Component) else id(arg) for arg in arguments)
     gates: dict[str, Expression] = {}
     # In a + b + c the inner sum is a part of the outer one.
     outer: dict[Expression, Expression] = {}

@@ -45,9 +45,9 @@ class Tangent:
             np.zeros(shape, int),
         )
         for index, options in enumerate(choices):
-            own = shares[:, options.span]
-            terms = own @ options.logarithms.T
-            terms -= np.einsum("ij,ij->i", own, logarithms[:, options.span])[:, None]
+            spanned = shares[:, options.span]
+            terms = spanned @ options.logarithms.T
+            terms -= np.einsum("ij,ij->i", spanned, logarithms[:, options.span])[:, None]
             terms = np.maximum(terms, -_NO_BOUND)
             free = terms[:, options.costs == 0].min(axis=1)
             gains = free[:, None] - terms
@@ -75,8 +75,8 @@ class Tangent:
             gain = self._gains[:, index, None]
             taken = self._gained(index, spare[:, None]) / np.where(gain > 0, gain, 1)
             present, bought = options.distributions[0], options.distributions[self._picks[:, index]]
-            own = rows[:, options.span]
-            own += _PULL * (present + taken * (bought - present) - own)
+            spanned = rows[:, options.span]
+            spanned += _PULL * (present + taken * (bought - present) - spanned)
 
     def _gained(self, index: int, spare: Costs) -> Floats:
         left = np.maximum(spare - self._spent_before[:, index, None], 0)

@@ -115,7 +115,7 @@ class Search:
         alike: dict[Hashable, list[Options]] = {}
         for options in sorted(self._options, key=urgency):
             alike.setdefault(options.likeness, []).append(options)
-        self._options = [options for own in alike.values() for options in own]
+        self._options = [options for group in alike.values() for options in group]
 
     def _greedy(self) -> Iterator[None]:
         """Buy the most gain per cost, again and again, for plans that the rest must beat."""

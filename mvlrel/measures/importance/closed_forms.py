@@ -79,9 +79,13 @@ def jri_series_parallel(sizes: Sequence[int], first: int, second: int, p: float)
     """
     lengths = [whole(size, "a branch's size", 1, 10**9) for size in as_list(sizes, "the sizes")]
     works = Decimal(repr(probability(p, "p")))
-    own = {whole(branch, "a branch's number", 0, len(lengths) - 1) for branch in (first, second)}
-    if (rest := sum(lengths[branch] for branch in own) - 2) < 0:
+    named_branches = {
+        whole(branch, "a branch's number", 0, len(lengths) - 1) for branch in (first, second)
+    }
+    if (rest := sum(lengths[branch] for branch in named_branches) - 2) < 0:
         raise ModelError("a branch of one component holds no pair")
     with localcontext(_WIDE):
-        others = math.prod(1 - works**n for branch, n in enumerate(lengths) if branch not in own)
-        return float((1 if len(own) == 1 else -1) * _power(works, rest) * others)
+        others = math.prod(
+            1 - works**n for branch, n in enumerate(lengths) if branch not in named_branches
+        )
+        return float((1 if len(named_branches) == 1 else -1) * _power(works, rest) * others)

@@ -10,7 +10,7 @@ from mvlrel.errors import ModelError
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory
 from mvlrel.measures.logic.members import free_structure
-from mvlrel.measures.notes import forced_states
+from mvlrel.measures.notes import assumptions
 from mvlrel.model.structure.monotony import is_plainly_monotone
 from mvlrel.problem.problem import Problem
 from mvlrel.system.analysis import Analysis
@@ -65,7 +65,8 @@ def coherence(system: System) -> Table:
     }
     monotone = ~np.isin(np.arange(len(relevant)), layout.owner[falling])
     columns = {"component": layout.names.copy(), "monotone": monotone, "relevant": relevant}
-    return Table(columns, summary, title=study.model.name, notes=forced_states(study.problem))
+    notes = assumptions(study, timed=False) if study.problem.forced else ()
+    return Table(columns, summary, title=study.model.name, notes=notes)
 
 
 def fall_in(problem: Problem, diagram: Mdd) -> Witness | None:

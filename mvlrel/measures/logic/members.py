@@ -134,7 +134,7 @@ def require_two_states(problem: Problem, needed_by: str) -> None:
 
 def _with_causes_as_events(problem: Problem) -> Problem:
     grouped = {name for group, _ in problem.common_causes for name in group.members}
-    definitions = {name: own for name, own in problem.definitions.items() if name in grouped}
+    definitions = {name: rule for name, rule in problem.definitions.items() if name in grouped}
     causes = {node.name for node in walk(definitions.values()) if isinstance(node, Component)}
     members = (
         *(part for part in problem.components if part.name not in definitions),

@@ -16,7 +16,7 @@ from mvlrel.kernel.limits import reserve
 from mvlrel.measures.listing import MAX_ROWS
 from mvlrel.measures.logic.coherence import fall_in
 from mvlrel.measures.logic.members import free_structure, require_two_states
-from mvlrel.measures.notes import forced_states
+from mvlrel.measures.notes import assumptions
 from mvlrel.model.checks import texts
 from mvlrel.model.component import Component
 from mvlrel.system.system import System, study_of
@@ -86,12 +86,8 @@ def signature(
     summary: dict[str, object] = {"components": len(types)}
     if tags:
         summary["components_by_tag"] = dict(zip(tags, sizes, strict=True))
-    return Table(
-        columns,
-        summary,
-        title=study.model.name,
-        notes=[*forced_states(study.problem), *problem.notes],
-    )
+    notes = assumptions(study, timed=False) if study.problem.forced else problem.notes
+    return Table(columns, summary, title=study.model.name, notes=notes)
 
 
 def _types(components: Sequence[Component], tags: Sequence[str]) -> list[int]:
@@ -104,13 +100,13 @@ def _types(components: Sequence[Component], tags: Sequence[str]) -> list[int]:
             raise ModelError(f'`by=` names the tag "{tag}" twice')
     types = []
     for component in components:
-        own = [tag for tag in tags if tag in component.tags]
-        if len(own) != 1:
+        its_tags = [tag for tag in tags if tag in component.tags]
+        if len(its_tags) != 1:
             raise ModelError(
                 f'each component needs just one of the tags in `by=`, but "{component.name}" has '
-                f"{listed(own) or 'none'}"
+                f"{listed(its_tags) or 'none'}"
             )
-        types.append(tags.index(own[0]))
+        types.append(tags.index(its_tags[0]))
     return types
 
 
@@ -135,16 +131,16 @@ def _reliability_polynomial(
     values = np.zeros(nodes.size, object)
     values[: nodes.terminals] = diagram.values
     parents = np.bincount(diagram.frozen.children, minlength=nodes.size)
-    held = 0
+    alive = 0
     for ids, children in nodes.upwards():
-        reserve(length * (held + 3 * len(children)))
+        reserve(length * (alive + 3 * len(children)))
         failed, working = values[children[:, 0]], values[children[:, 1]]
         shift = shifts[types[nodes.variables[nodes.level(ids.start)]]]
         values[ids] = failed + ((working - failed) << shift)
         np.subtract.at(parents, children, 1)
         finished = np.unique(children[parents[children] == 0])
         values[finished] = 0
-        held += len(children) - len(finished)
+        alive += len(children) - len(finished)
         _native.report_progress(ids.stop, nodes.size)
     return np.array(_signed_digits(values[nodes.root], width, length), object).reshape(shape)
 

@@ -94,9 +94,9 @@ def _sequences(problem: Problem) -> list[tuple[NamedOutcome, str]]:
     ]
     if (chosen := problem.chosen) is None:
         return ends
-    own = [(row, outcome) for row, outcome in ends if row.initiator == chosen.initiator]
-    return [end for end in own if end[1] == chosen.name] or [
-        end for end in own if end[0].name == chosen.name
+    in_tree = [(row, outcome) for row, outcome in ends if row.initiator == chosen.initiator]
+    return [end for end in in_tree if end[1] == chosen.name] or [
+        end for end in in_tree if end[0].name == chosen.name
     ]
 
 

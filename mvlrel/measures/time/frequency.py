@@ -156,7 +156,7 @@ def _two_rates(law: Law, scenario: Scenario) -> list[float]:
     """The failure rate and the repair rate."""
     if glm := law.fields.get("unavailability"):
         return [scenario.rate(rate, f'a rate of "{law.name}"') for rate in glm.args[1:3]]
-    given = {key: scenario.rate(own, f"{law.name}.{key}") for key, own in law.fields.items()}
+    given = {key: scenario.rate(value, f"{law.name}.{key}") for key, value in law.fields.items()}
     pairs = (("failure_rate", "mttf"), ("repair_rate", "mttr"))
     return [given[rate] if rate in given else 1 / given[mean] for rate, mean in pairs]
 

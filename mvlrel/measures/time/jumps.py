@@ -88,7 +88,7 @@ def _steps_of(formula: Formula, scenario: Scenario, edges: Floats) -> list[Float
         triggers = step.triggers(args)
     found = []
     # What is not finite is refused, by name, when the law is read.
-    for early, late, between in (own for own in triggers if np.isfinite(own).all()):
+    for early, late, between in (times for times in triggers if np.isfinite(times).all()):
         rise = (late - early) / (_PLACES[1] - _PLACES[0])
         first = early - rise * _PLACES[0]
         is_linear = abs(first + rise * _PLACES[2] - between) <= 1e-9 * (abs(first) + abs(rise) + 1)

@@ -106,10 +106,14 @@ def replacement(upgrade: Upgrade, old: Component, normalize: bool = False) -> Co
             f'"{upgrade.name}" has {len(new.values)} states, but "{old.name}" has '
             f"{len(old.values)}; give a probability for each"
         )
-    if table and isinstance(own := law_of(new), Conditional) and len(own.rows) != len(table.rows):
+    if (
+        table
+        and isinstance(new_law := law_of(new), Conditional)
+        and len(new_law.rows) != len(table.rows)
+    ):
         raise ModelError(
             f'"{upgrade.name}" needs {len(table.rows)} rows, one for each case of '
-            f"{', '.join(table.parents)}, not {len(own.rows)}"
+            f"{', '.join(table.parents)}, not {len(new_law.rows)}"
         )
     return new
 

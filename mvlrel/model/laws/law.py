@@ -86,10 +86,12 @@ class Law:
                 for source, target, rate in value:
                     yield LawNumber(f"{self.name}.{source}>{target}", rate, RATE)
             elif isinstance(value, dict):
-                for own, argument in value.items():
-                    if own != "law":
+                for field_name, argument in value.items():
+                    if field_name != "law":
                         yield LawNumber(
-                            f"{self.name}.{own}", argument, dimension_of(value["law"], own)
+                            f"{self.name}.{field_name}",
+                            argument,
+                            dimension_of(value["law"], field_name),
                         )
 
     def with_numbers(self, numbers: Mapping[str, Formula], owner: str) -> "Law":
@@ -209,14 +211,17 @@ def law_from(name: str, given: Mapping[str, Any], states: Sequence[str] | None) 
         if key == "dirichlet":
             fields["_gammas"] = [call("gamma", [weight, formula(1)]) for weight in fields[key]]
     else:
-        fields = {own: formula(given[own], f'the {own} of "{name}"') for own in (key, *repairs)}
-        for own, value in fields.items():
-            if own in _DIMENSIONS and parse_share(given[own]) is not None:
+        fields = {
+            field_name: formula(given[field_name], f'the {field_name} of "{name}"')
+            for field_name in (key, *repairs)
+        }
+        for field_name, value in fields.items():
+            if field_name in _DIMENSIONS and parse_share(given[field_name]) is not None:
                 raise ModelError(
-                    f'the {own} of "{name}" is "{given[own]}", which is a probability; '
+                    f'the {field_name} of "{name}" is "{given[field_name]}", which is a probability; '
                     'write a time as "3 days", and a rate as "2 % per year"'
                 )
-            check_sign(own, value, f'the {own} of "{name}"')
+            check_sign(field_name, value, f'the {field_name} of "{name}"')
     if "dormancy" in given:
         if key not in ("lifetime", *_FAILURE):
             raise ModelError(f'"{name}" has a dormancy, which needs a failure rate to apply to')

@@ -13,7 +13,7 @@ TIME, RATE, PURE = 1, -1, 0
 _WORDS = {TIME: "a time", RATE: "a rate", PURE: "a number without a unit, such as a probability"}
 _LIKE_ITS_ARGUMENTS = {"add", "sub", "neg", "abs", "min", "max", "mean", "uniform", "normal", "interval"}  # fmt: skip
 # What the functions that give a probability take, by their number of arguments.
-_SIGNATURES = {
+SIGNATURES = {
     ("exponential", 2): (RATE, TIME),
     ("glm", 4): (PURE, RATE, RATE, TIME),
     ("weibull", 4): (TIME, PURE, TIME, TIME),
@@ -147,7 +147,7 @@ class Dimensions:
             return TIME if quantity.unit.kind == "time" else RATE
         if one.op == "parameter":
             return self._by_name.get(one.data)
-        if signature := _SIGNATURES.get((one.op, len(one.args))):
+        if signature := SIGNATURES.get((one.op, len(one.args))):
             for number, (arg, wanted) in enumerate(zip(one.args, signature, strict=True), 1):
                 self.require(arg, wanted, f"argument {number} of {one.op}")
             return None

@@ -46,7 +46,7 @@ def test_nine_tenths_and_eight_tenths_in_series(text, series):
     assert series(text) == close(1 - 0.9 * 0.8)
 
 
-@pytest.mark.parametrize("extra", ["Repair cost\na,100,5\nb,200,7", "MTTR\na,100,-\nb,200,n/a"])
+@pytest.mark.parametrize("extra", ["Repair cost\na,100,5\nb,200,7", "MTTR\na,100,-\nb,200,none"])
 def test_parts_that_are_never_repaired(extra, series):
     assert series(f"Component,MTTF,{extra}", 10) == close(-math.expm1(-0.1 - 0.05))
 

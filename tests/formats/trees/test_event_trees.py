@@ -189,3 +189,24 @@ def test_scram_reads_what_is_written(write, tmp_path):
     report = ElementTree.fromstring(subprocess.check_output(command))
     theirs = {one.get("name"): float(one.get("value")) for one in report.iter("sequence")}
     assert chances(model) == pytest.approx(theirs, rel=1e-5)
+
+
+def test_a_frequency_that_is_collected_first(write):
+    start = factor(2.5) + fork(down=factor(0.1) + S, up=factor(0.9) + T)
+    with pytest.warns(mv.Notice, match="read as its frequency"):
+        table = mv.outcomes(mv.load(write("e.xml", file(tree(start)))))
+    assert table["frequency"] == close([0.25, 2.25])
+
+
+def test_a_path_that_collects_nothing_has_a_notice(write):
+    with pytest.warns(mv.Notice, match="collects nothing is certain"):
+        table = mv.outcomes(mv.load(write("e.xml", file(tree(fork(down=collect("a") + S, up=S))))))
+    assert table["probability"] == close([1, 0])
+
+
+def test_only_an_alignment_that_changes_nothing_is_read(write):
+    phase = '<define-alignment name="A"><define-phase name="P" time-fraction="1">{}</define-phase></define-alignment>'
+    idle, active = (file(tree(collect("g") + S), phase.format(body)) for body in ("", SET))
+    assert mv.outcomes(mv.load(write("e.xml", idle)))["probability"] == close([0.1, 0])
+    with pytest.raises(mv.ModelError, match="define-alignment"):
+        mv.load(write("e.xml", active))
