@@ -57,10 +57,10 @@ class LongRun:
         within[0] = self.classes >= 0
         for label in np.flatnonzero(np.bincount(self.classes + 1)[1:] > 1):
             states = np.flatnonzero(self.classes == label)
-            own = (sources == label) & (targets == label)
-            ends = np.searchsorted(states, [self._sources[own], self._targets[own]])
-            steady = SteadyState(len(states), ends[0], ends[1], self._rates[own], 0)
-            within[:, states] = steady.stack(rates[:, own], pairs)
+            inside = (sources == label) & (targets == label)
+            ends = np.searchsorted(states, [self._sources[inside], self._targets[inside]])
+            steady = SteadyState(len(states), ends[0], ends[1], self._rates[inside], 0)
+            within[:, states] = steady.stack(rates[:, inside], pairs)
         result = _product(within, self._endings(rates, pairs)[:, self.classes], pairs)
         # The least rate out of a closed class would drain it, so the limit jumps there.
         jumps = np.count_nonzero(rates[:, (sources >= 0) & (sources != targets)], axis=1) > 0

@@ -163,14 +163,14 @@ def _called(kind: str, name: object) -> str:
     return f'the {kind} "{name}"' if name else f"the {kind}"
 
 
-def _probability(given: object, what: str) -> Formula:
-    if (share := formula(given, what)).op == "number":
+def _probability(value: object, what: str) -> Formula:
+    if (share := formula(value, what)).op == "number":
         probability(share.data, what)
     return share
 
 
-def _distinct(given: Iterable[Expression], what: str) -> tuple[Expression, ...]:
-    inputs = failure_logic(as_list(given, f"the inputs of {what}"), what)
+def _distinct(members: Iterable[Expression], what: str) -> tuple[Expression, ...]:
+    inputs = failure_logic(as_list(members, f"the inputs of {what}"), what)
     if len({one.args[0] if one.op == "not" else one for one in inputs}) < len(inputs):
         raise ModelError(f"{what} names an input twice; name each once")
     return inputs

@@ -126,10 +126,10 @@ def test_a_structure_agrees_with_its_product_chain(order, time):
     )
 
     def moves(x):
-        for i, own in enumerate([*binary, worn]):
+        for i, transitions in enumerate([*binary, worn]):
             yield from (
                 ((*x[:i], target, *x[i + 1 :]), rate)
-                for source, target, rate in own
+                for source, target, rate in transitions
                 if source == x[i]
             )
 

@@ -45,7 +45,7 @@ def test_lifetimes(fixed, point, law, orders, time):
     for order in orders:
         expected = {
             tuple(f"a.{name}" for name in names): -differenced(
-                lambda **own: law(**own).cdf(time), point, names, 1e-5 if order == 1 else 5e-5
+                lambda **values: law(**values).cdf(time), point, names, 1e-5 if order == 1 else 5e-5
             )
             for names in itertools.combinations_with_replacement(point, order)
         }

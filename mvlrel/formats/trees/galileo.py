@@ -101,7 +101,7 @@ def _attributes(
     is_whole = all(len(value) == 1 or (value and parameters) for value in values)
     if not is_whole or len(set(keys)) < len(keys):
         raise ModelError(f'the attributes of "{name}" must be written as lambda=0.1, each once')
-    given = {}
+    attributes = {}
     for key, text in zip(keys, map(" ".join, values), strict=True):
         if key not in _ATTRIBUTES:
             raise unknown("or unsupported attribute", key, _ATTRIBUTES)
@@ -114,26 +114,26 @@ def _attributes(
                 f'"{name}" has {key}={text}, but {_UNSUPPORTED[key]} is not supported; '
                 f"only {key}={_NEUTRAL[key]} is, which changes nothing"
             )
-        given[key] = value
-    return given
+        attributes[key] = value
+    return attributes
 
 
-def _event(name: str, given: dict[str, float | Formula]) -> Component:
-    dormancy = given.get("dorm")
-    match sorted(given.keys() - {"dorm"}):
+def _event(name: str, attributes: dict[str, float | Formula]) -> Component:
+    dormancy = attributes.get("dorm")
+    match sorted(attributes.keys() - {"dorm"}):
         case ["prob"]:
-            return Component(name, unavailability=given["prob"])
+            return Component(name, unavailability=attributes["prob"])
         case ["lambda"] | ["lambda", "repair"]:
-            rate, repair = given["lambda"], given.get("repair")
+            rate, repair = attributes["lambda"], attributes.get("repair")
             return Component(name, failure_rate=rate, repair_rate=repair, dormancy=dormancy)
         case ["lambda", "phases"]:
-            phases = whole(given["phases"], "phases", 1)
-            lifetime = {"law": "erlang", "phases": phases, "rate": given["lambda"]}
+            phases = whole(attributes["phases"], "phases", 1)
+            lifetime = {"law": "erlang", "phases": phases, "rate": attributes["lambda"]}
         case ["rate", "shape"]:
             # Storm, whose extension this is, calls the scale "rate".
-            lifetime = {"law": "weibull", "shape": given["shape"], "scale": given["rate"]}
+            lifetime = {"law": "weibull", "shape": attributes["shape"], "scale": attributes["rate"]}
         case ["mean", "stddev"]:
-            lifetime = {"law": "lognormal", "mu": given["mean"], "sigma": given["stddev"]}
+            lifetime = {"law": "lognormal", "mu": attributes["mean"], "sigma": attributes["stddev"]}
         case other:
             raise ModelError(
                 f'"{name}" has {" with ".join(other) or "no law"}, which is not a supported law'

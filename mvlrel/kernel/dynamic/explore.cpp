@@ -197,10 +197,10 @@ class Explorer {
   }
 
   void add_failure(u32 event, double copies) {
-    Cell own = current_[event];
-    double factor = copies * (own & dormant ? elements_[event].factor : 1);
-    if (!is_working(own) || factor == 0) return;
-    for (auto [phase, rate] : elements_[event].lifetime->from(number(own))) {
+    Cell status = current_[event];
+    double factor = copies * (status & dormant ? elements_[event].factor : 1);
+    if (!is_working(status) || factor == 0) return;
+    for (auto [phase, rate] : elements_[event].lifetime->from(number(status))) {
       next_ = current_;
       if (rules_.advance(next_, event, phase)) moves_.push_back({reached(), factor * rate});
     }

@@ -40,9 +40,9 @@ namespace cell {
 inline constexpr Cell failed = 1, safe = 2, dormant = 4, claimed = 8, doomed = 16;
 inline constexpr u32 flag_bits = 5;
 
-inline bool is_working(Cell own) { return !(own & (failed | safe)); }
-inline u32 number(Cell own) { return own >> flag_bits; }
-inline Cell with_number(Cell own, u32 number) { return (own & 31) | number << flag_bits; }
+inline bool is_working(Cell cell) { return !(cell & (failed | safe)); }
+inline u32 number(Cell cell) { return cell >> flag_bits; }
+inline Cell with_number(Cell cell, u32 number) { return (cell & 31) | number << flag_bits; }
 }  // namespace cell
 
 class Rules {

@@ -92,13 +92,13 @@ def has_dynamic_gates(roots: Iterable[Expression]) -> bool:
     return any(node.op in DYNAMIC_GATES for node in walk(roots))
 
 
-def failure_logic(given: Sequence[object], what: str) -> tuple[Expression, ...]:
+def failure_logic(arguments: Sequence[object], what: str) -> tuple[Expression, ...]:
     """Return events or gates, which were given one by one or as one list."""
-    if len(given) == 1 and isinstance(given[0], Iterable) and not isinstance(given[0], str):
-        given = list(given[0])
-    if not given:
+    if len(arguments) == 1 and isinstance(arguments[0], Iterable) and not isinstance(arguments[0], str):
+        arguments = list(arguments[0])
+    if not arguments:
         raise ModelError(f"{what} needs at least one input")
-    inputs = tuple(map(operand, given))
+    inputs = tuple(map(operand, arguments))
     for one in inputs:
         if one.op == "component" or not one.is_binary:
             raise ModelError(
@@ -108,5 +108,5 @@ def failure_logic(given: Sequence[object], what: str) -> tuple[Expression, ...]:
     return inputs
 
 
-def _gate(op: str, given: Sequence[object]) -> Expression:
-    return Expression(op, failure_logic(given, op), None, True)
+def _gate(op: str, arguments: Sequence[object]) -> Expression:
+    return Expression(op, failure_logic(arguments, op), None, True)

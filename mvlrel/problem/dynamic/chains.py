@@ -80,26 +80,26 @@ class ChainBuilder:
         place = {e: index for index, e in enumerate(order, 1)}
         rows, draws = [Row(Kind.VOTE)], list[Row]()
         for e in order:
-            element, own = tree[e], numbers[e]
+            element, values = tree[e], numbers[e]
             influences = tuple(place[one] for one in element.influences if e not in lifetimes)
             is_dormant = element.wakes_with is not None and (
-                element.kind == Kind.SPARE or own.dormancy != 1
+                element.kind == Kind.SPARE or values.dormancy != 1
             )
             row = Row(
                 element.kind,
                 tuple(place[one] for one in inputs(e)),
                 element.threshold,
-                own.probability if element.kind == Kind.DEPENDENCY else own.dormancy,
+                values.probability if element.kind == Kind.DEPENDENCY else values.dormancy,
                 influences=influences,
                 wakes_with=place[element.wakes_with or 0] if is_dormant else None,
             )
             if e in lifetimes:
                 row = Row(Kind.EVENT, lifetime=lifetimes[e])
             elif element.kind == Kind.EVENT:
-                if own.probability:
-                    draws.append(Row(Kind.DEPENDENCY, (0,), factor=own.probability))
+                if values.probability:
+                    draws.append(Row(Kind.DEPENDENCY, (0,), factor=values.probability))
                     influences += (len(order) + len(draws),)
-                row = row._replace(lifetime=self._erlang(own), influences=influences)
+                row = row._replace(lifetime=self._erlang(values), influences=influences)
             rows.append(row)
         rows, top = rows + draws, place[root]
         chain = self._once(

@@ -57,13 +57,13 @@ class ModuleLaw(Law):
     def cases(self, scenario: Scenario) -> list[dict[int, Numbers]]:
         """Return the elements' numbers in each of the scenario's cases, or once if they all agree."""
         values = {e: numbers_of(self.tree[e], scenario) for e in self.members}
-        if not any(isinstance(one, np.ndarray) for own in values.values() for one in own):
-            return [{e: Numbers(*map(float, own)) for e, own in values.items()}]
+        if not any(isinstance(one, np.ndarray) for fields in values.values() for one in fields):
+            return [{e: Numbers(*map(float, fields)) for e, fields in values.items()}]
         table = np.array(
-            [np.broadcast_arrays(*own, np.zeros(scenario.size)) for own in values.values()]
+            [np.broadcast_arrays(*fields, np.zeros(scenario.size)) for fields in values.values()]
         )
         return [
-            {e: Numbers(*own[:-1]) for e, own in zip(values, case, strict=True)}
+            {e: Numbers(*fields[:-1]) for e, fields in zip(values, case, strict=True)}
             for case in table.transpose(2, 0, 1).tolist()
         ]
 

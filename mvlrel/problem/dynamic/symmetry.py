@@ -25,8 +25,8 @@ def symmetries(rows: Sequence[Row], top: int) -> list[Symmetry]:
     links = _links(rows)
     colours = _colours(rows, top, links)
     neighbours: list[Neighbours] = [defaultdict(list) for _ in rows]
-    for grouped, own in zip(neighbours, links, strict=True):
-        for role, colour, other in sorted((role, colours[other], other) for role, other in own):
+    for grouped, ends in zip(neighbours, links, strict=True):
+        for role, colour, other in sorted((role, colours[other], other) for role, other in ends):
             grouped[role, colour].append(other)
     found, covered = [], set[frozenset[int]]()
     for row in rows:
@@ -45,10 +45,10 @@ def _links(rows: Sequence[Row]) -> list[list[tuple[int, int]]]:
     """Each element's links, as a role and the other end. Seen from that end, the role is negative."""
     links: list[list[tuple[int, int]]] = [[] for _ in rows]
     for number, row in enumerate(rows):
-        own = [(1, other) for other in row.influences]
-        own += [] if row.wakes_with is None else [(2, row.wakes_with)]
-        own += [(3 if row.is_unordered else 4 + i, other) for i, other in enumerate(row.inputs)]
-        for role, other in own:
+        outgoing = [(1, other) for other in row.influences]
+        outgoing += [] if row.wakes_with is None else [(2, row.wakes_with)]
+        outgoing += [(3 if row.is_unordered else 4 + i, other) for i, other in enumerate(row.inputs)]
+        for role, other in outgoing:
             links[number].append((role, other))
             links[other].append((-role, number))
     return links
@@ -61,8 +61,8 @@ def _colours(rows: Sequence[Row], top: int, links: Sequence[list[tuple[int, int]
     )
     for _ in range(_ROUNDS):
         finer = _numbered(
-            (colour, *sorted((role, colours[other]) for role, other in own))
-            for colour, own in zip(colours, links, strict=True)
+            (colour, *sorted((role, colours[other]) for role, other in ends))
+            for colour, ends in zip(colours, links, strict=True)
         )
         if finer == colours:
             break
@@ -97,20 +97,20 @@ def _exchange(first: int, second: int, neighbours: Sequence[Neighbours]) -> dict
     """What else must change places if these two do, or None if that changes the module."""
     partners, pairs = {first: second, second: first}, [(first, second)]
     for left, right in pairs:
-        for key, own in neighbours[left].items():
+        for key, adjacent in neighbours[left].items():
             others = neighbours[right].get(key, [])
-            shared = set(own).intersection(others)
+            shared = set(adjacent).intersection(others)
             unmatched = (
                 [one for one in dict.fromkeys(side) if one not in shared and one not in partners]
-                for side in (own, others)
+                for side in (adjacent, others)
             )
             for a, b in zip(*unmatched, strict=False):
                 partners[a], partners[b] = b, a
                 pairs.append((a, b))
     for left, right in pairs:
         moved = {
-            key: sorted(partners.get(one, one) for one in own)
-            for key, own in neighbours[left].items()
+            key: sorted(partners.get(one, one) for one in adjacent)
+            for key, adjacent in neighbours[left].items()
         }
         if moved != neighbours[right]:
             return None
