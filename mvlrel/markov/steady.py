@@ -86,7 +86,9 @@ class SteadyState:
         rows = [self.probabilities]
         rows += [self.shift(inflow(rows[0], slope)) for slope in rates[1:firsts]]
         rows += [
-            self.shift(inflow(rows[a], rates[b]) + inflow(rows[b], rates[a]) + inflow(rows[0], second))
+            self.shift(
+                inflow(rows[a], rates[b]) + inflow(rows[b], rates[a]) + inflow(rows[0], second)
+            )
             for (a, b), second in zip(pairs + 1, rates[firsts:], strict=True)
         ]
         return np.array(rows)

@@ -3,6 +3,7 @@
 import math
 import tempfile
 import warnings
+from collections import defaultdict
 from pathlib import Path
 
 import mvlrel as mv
@@ -64,11 +65,11 @@ def run():
         file = Path(folder, "tree.dft")
         for case, (family, *sizes) in FAMILIES.items():
             file.write_text(family(*sizes))
-            peer, own = apart(time_storm, file), apart(time_ours, file)
+            peer, mvlrel = apart(time_storm, file), apart(time_ours, file)
             # Storm's symmetry is wrong for the triads, whose small sizes `run_values` checks.
             if family is not generated.parallel_processor:
-                same(own.answer, peer.answer, 1e-5, 1e-9)
-            rows.append(comparison(case, peer, own, own))
+                same(mvlrel.answer, peer.answer, 1e-5, 1e-9)
+            rows.append(comparison(case, peer, mvlrel, mvlrel))
     show_ratios("Dynamic fault trees, beside Storm", [r for r in rows if r["peer s"] > 0.1], 2)
 
 
@@ -86,7 +87,7 @@ def compare_values(file, relevant=()):
 
 
 def check_values(folder):
-    file, answered = Path(folder, "tree.dft"), {"families": [], "random": []}
+    file, answered = Path(folder, "tree.dft"), defaultdict(list)
     for family, *sizes in (
         (generated.spare_pool, 5, 2, 3, 2),
         (generated.cascaded_pands, 2, 3),
@@ -101,8 +102,8 @@ def check_values(folder):
         try:
             answered["random"].append(compare_values(file))
         except (AssertionError, mv.ModelError):
-            # Storm may forget a spare gate that has yet to wake a trigger or a restricted event.
-            answered["random"].append(compare_values(file, ["all"]))
+            # Storm may forget an element that a sequence or a trigger still waits for.
+            answered["random, once Storm forgets nothing"].append(compare_values(file, ["all"]))
     if public := sorted((CORPUS / "galileo").glob("[cms]*.dft")):
         answered["public"] = [compare_values(path) for path in public]
     return answered

@@ -141,6 +141,10 @@ def _event(name: str, attributes: dict[str, float | Formula]) -> Component:
     return Component(name, lifetime=lifetime, dormancy=dormancy)
 
 
+def _is_gate_type(word: str) -> bool:
+    return word in ("and", "or", *_DYNAMIC_GATES, *_LINKS) or bool(_VOTE.fullmatch(word))
+
+
 def _gate(name: str, words: list[str]) -> _Gate | None:
     """The gate that the words after a name describe, or None if they are an event's attributes."""
     kind, *rest = words[0].lower(), *words[1:]
@@ -154,7 +158,7 @@ def _gate(name: str, words: list[str]) -> _Gate | None:
         raise ModelError(f'"{name}" needs its probability, as in pdep=0.3')
     if "insp" in kind:
         raise ModelError(f'"{name}" is a {kind} gate, but inspections are not supported')
-    if kind not in ("and", "or", *_DYNAMIC_GATES, *_LINKS) and not _VOTE.fullmatch(kind):
+    if not _is_gate_type(kind):
         raise ModelError(
             f'"{name}" is a {kind} gate, which is unknown; use and, or, a vote such as 2of3, pand, '
             "por, wsp, csp, hsp, fdep, pdep, seq or mutex"
@@ -195,6 +199,14 @@ class _File:
         for line, (name, *words) in _statements(path):
             with located(path, line):
                 self._add(name, words, line)
+        for name, gate in (self.gates | self.links).items():
+            undefined = (word for word in gate.inputs if word not in self.lines)
+            if any(word == "=" or _is_gate_type(word) for word in undefined):
+                raise ModelError(
+                    f'the inputs of "{name}" run on into another statement; is a semicolon missing?',
+                    str(path),
+                    self.lines[name],
+                )
 
     def _add(self, name: str, words: list[str], line: int) -> None:
         if name.lower() == "toplevel" and len(words) == 1:

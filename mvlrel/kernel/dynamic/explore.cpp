@@ -70,6 +70,7 @@ class Explorer {
       : rules_(std::move(rules)),
         elements_(rules_.elements()),
         symmetries_(symmetries),
+        like_spares_(rules_.like_spares()),
         states_(elements_),
         copies_(elements_.size()) {
     for (u32 e = 0; e < elements_.size(); ++e) {
@@ -141,8 +142,13 @@ class Explorer {
     u32 target = AcyclicChain::failed;
     states_.load(state, current_);
     bool is_instant = add_draw() || add_choices();
+    // The walk must keep to the moves of the search, or it would count states that are never met.
+    if (!is_instant) count_copies();
     for (size_t tries = 0; tries < 32 && target <= AcyclicChain::never_fails; ++tries) {
-      if (!is_instant) add_failure(events_[random() % events_.size()], 1);
+      if (!is_instant) {
+        u32 event = events_[random() % events_.size()];
+        add_failure(event, copies_[event]);
+      }
       if (moves_.size() > first) target = moves_[first + random() % (moves_.size() - first)].target;
       if (!is_instant) moves_.resize(first);
     }
@@ -206,7 +212,8 @@ class Explorer {
     }
   }
 
-  // Of symmetric parts in the same state, the first moves for them all.
+  // Of symmetric parts in the same state, the first moves for them all. Of like spares that wait,
+  // the last does.
   void count_copies() {
     std::ranges::fill(copies_, 1);
     for (const Symmetry& parts : symmetries_) {
@@ -215,6 +222,10 @@ class Explorer {
         for (size_t k = 0; k < parts[i].size(); ++k)
           copies_[parts[i - 1][k]] += std::exchange(copies_[parts[i][k]], 0);
       }
+    }
+    for (auto [left, right] : like_spares_) {
+      if (current_[left] == current_[right] && !(current_[left] & claimed))
+        copies_[right] += std::exchange(copies_[left], 0);
     }
   }
 
@@ -292,6 +303,7 @@ class Explorer {
   Rules rules_;
   const std::vector<Element>& elements_;
   const std::vector<Symmetry>& symmetries_;
+  std::vector<std::array<u32, 2>> like_spares_;
   std::vector<u32> events_, dependencies_, harmless_, racing_, contenders_;
 
   States states_;

@@ -41,6 +41,31 @@ Cells Rules::initial() {
   return cells;
 }
 
+std::vector<std::array<u32, 2>> Rules::like_spares() const {
+  auto are_alike = [&](u32 left, u32 right) {
+    const Element &a = elements_[left], &b = elements_[right];
+    bool has_one_phase = a.lifetime && a.lifetime->transitions.size() == 1;
+    bool has_same_law = a.lifetime == b.lifetime && a.factor == b.factor;
+    auto has_them_side_by_side = [&](u32 gate) {
+      const std::vector<u32>& inputs = elements_[gate].inputs;
+      return elements_[gate].kind == Kind::spare && std::ranges::count(inputs, left) == 1 &&
+             std::ranges::find(inputs, right) - std::ranges::find(inputs, left) == 1;
+    };
+    return has_one_phase && has_same_law && a.influences == b.influences && left != top_ &&
+           right != top_ && parents_[left] == parents_[right] &&
+           std::ranges::all_of(parents_[left], has_them_side_by_side);
+  };
+  std::vector<std::array<u32, 2>> pairs;
+  for (u32 gate = 0; gate < elements_.size(); ++gate) {
+    const std::vector<u32>& inputs = elements_[gate].inputs;
+    for (size_t i = 2; elements_[gate].kind == Kind::spare && i < inputs.size(); ++i) {
+      if (parents_[inputs[i]][0] == gate && are_alike(inputs[i - 1], inputs[i]))
+        pairs.push_back({inputs[i - 1], inputs[i]});
+    }
+  }
+  return pairs;
+}
+
 bool Rules::advance(Cells& cells, u32 event, u32 phase) {
   cells[event] = with_number(cells[event], phase);
   if (phase == AcyclicChain::failed) conclude(cells, event, failed);

@@ -54,6 +54,10 @@ class Rules {
 
   Cells initial();
 
+  // Pairs of like spares that stand side by side in all their gates, each pair before the next.
+  // While both wait, it makes no difference which of the two fails.
+  std::vector<std::array<u32, 2>> like_spares() const;
+
   // Moves an event to another phase, which may be one of its two ends, and lets the gates follow.
   // Returns false, leaving the cells unusable, if a sequence or an exclusion forbids that.
   bool advance(Cells& cells, u32 event, u32 phase);

@@ -94,7 +94,11 @@ def has_dynamic_gates(roots: Iterable[Expression]) -> bool:
 
 def failure_logic(arguments: Sequence[object], what: str) -> tuple[Expression, ...]:
     """Return events or gates, which were given one by one or as one list."""
-    if len(arguments) == 1 and isinstance(arguments[0], Iterable) and not isinstance(arguments[0], str):
+    if (
+        len(arguments) == 1
+        and isinstance(arguments[0], Iterable)
+        and not isinstance(arguments[0], str)
+    ):
         arguments = list(arguments[0])
     if not arguments:
         raise ModelError(f"{what} needs at least one input")

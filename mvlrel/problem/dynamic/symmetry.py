@@ -47,7 +47,9 @@ def _links(rows: Sequence[Row]) -> list[list[tuple[int, int]]]:
     for number, row in enumerate(rows):
         outgoing = [(1, other) for other in row.influences]
         outgoing += [] if row.wakes_with is None else [(2, row.wakes_with)]
-        outgoing += [(3 if row.is_unordered else 4 + i, other) for i, other in enumerate(row.inputs)]
+        outgoing += [
+            (3 if row.is_unordered else 4 + i, other) for i, other in enumerate(row.inputs)
+        ]
         for role, other in outgoing:
             links[number].append((role, other))
             links[other].append((-role, number))

@@ -176,6 +176,36 @@ def test_symmetry_keeps_chains_small(write):
     assert states(mv.load(write("stations.dft", generated.shared_triggers(5, 3)))) < 5000
 
 
+def test_like_spares_are_counted_and_not_told_apart(tree):
+    units = [mv.event(f"e{i}", failure_rate=3, dormancy=0.5) for i in range(60)]
+    with mv.limits("20MB"):
+        mean = mv.mean_time_to_failure(mv.compile(mv.fault_tree(mv.spare(units))))
+    assert mean == close(sum(1 / (3 + 1.5 * waiting) for waiting in range(60)))
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "y wsp b p q r",
+        "y wsp b r q p",
+        "y wsp b p r",
+        "y wsp q b",
+        "y pand q b",
+        "y wsp b p q r; d fdep c p q r",
+        "y wsp b p q r; d fdep c q",
+        "y wsp b p q r; s seq c y",
+    ],
+)
+def test_like_spares_agree_with_barely_unlike_ones(rest, tree):
+    def answer(law, step):
+        spares = "; ".join(f"{name} lambda={2 + i * step} {law}" for i, name in enumerate("pqr"))
+        events = f"a lambda=1; b lambda=3; c lambda=0.5; {spares}"
+        return failure(tree(f"t and x y; x wsp a p q r; {rest}; {events}"), 1)
+
+    for law in ("dorm=0.4", "dorm=1", "dorm=0.4 phases=2"):
+        assert answer(law, 0) == close(answer(law, 1e-13))
+
+
 def test_an_open_order_is_refused_only_where_it_matters(tree):
     events = "d fdep surge a b; surge lambda=0.3; a lambda=0.5; b lambda=0.7"
     # Storm 2.0 gives these two as the least and the greatest probability.
@@ -199,6 +229,8 @@ def test_an_open_order_is_refused_only_where_it_matters(tree):
         ("t and x y; x wsp a b; y wsp a c; a prob=0; b prob=0; c prob=0", 'start with "a"'),
         ("t or a b; d fdep a t; a prob=0; b prob=0", "only basic events, and t is a gate"),
         ("t wsp a b; a lambda=1; b lambda=1 dorm=3", "b.dormancy is 3"),
+        ("t or g; f and a\ng pand a a; a lambda=1", ':2: the inputs of "f" .* semicolon'),
+        ("t or a\na lambda=1", "semicolon"),
         ("t or a; i 2insp2 a; a lambda=1", "inspections"),
         ("t or a; d pdep=2 a a; a lambda=1", "from 0 to 1"),
         ("t wsp a b; param x; a lambda=x; b lambda=1", '"x" has no value'),
