@@ -119,6 +119,11 @@ def to_gates(values: Mapping[str, Bit]) -> Iterator[tuple[str, Term]]:
     A shared operation, such as an adder's carry, is named after the first signal that needs it:
     `sum[2]$1`.
     """
+    # Most ports only pass signals on.
+    wires = [(signal, bit) for signal, bit in values.items() if not isinstance(bit, Operation)]
+    if len(wires) == len(values):
+        yield from wires
+        return
     seen: set[Operation] = set()
     cones = {signal: list(_bottom_up(bit, seen)) for signal, bit in values.items()}
     readers = Counter(one for operation in seen for one in operation.inputs)

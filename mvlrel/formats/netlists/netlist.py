@@ -17,6 +17,8 @@ MAX_SIGNALS = 2_000_000
 MAX_INSTANCES = 200_000
 MAX_HIERARCHY = 128
 MAX_LUT_INPUTS = 16
+# Yosys leaves these undefined under `write_blif -impltf`.
+_IMPLIED = ("$false", "$true", "$undef")
 
 
 class Netlist:
@@ -218,6 +220,7 @@ class Netlist:
         readers = {x: x for x in outputs if x not in driven} | {
             x: name for name, gate in self.gates.items() for x in gate.signals() if x not in driven
         }
+        self._add_implied(readers)
         if not readers:
             return
         fanin = {name: list(gate.signals()) for name, gate in self.gates.items()}
@@ -230,6 +233,15 @@ class Netlist:
             self._drop_readers(dead, fanin)
         if unknowns:
             settle_unknowns(self.gates, outputs, unknowns, self._dont_care, self._place_of)
+
+    def _add_implied(self, readers: dict[str, str]) -> None:
+        for signal in list(readers):
+            if (name := signal.rpartition(".")[2]) in _IMPLIED:
+                place = self.places[signal] = self._place_of(readers.pop(signal))
+                level: Term = int(name == "$true")
+                if name == "$undef":
+                    readers[level := Unknown("x of $undef", place)] = signal
+                self.gates[signal] = as_logic(level)
 
     def _tie_off(self, signals: list[str], readers: dict[str, str]) -> None:
         for signal in signals:

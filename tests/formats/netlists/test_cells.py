@@ -81,3 +81,10 @@ def test_yosys_flip_flops(cell, function, write):
     text = f".inputs c d e r\n.outputs r\n.subckt {cell} C=c D=d E=e R=r Q=q"
     right = [function(*point) for point in itertools.product((0, 1), repeat=4)]
     assert values(mv.load(write("d.blif", text)), "q$next", "derq") == right
+
+
+def test_yosys_three_state_cells_share_a_bus(write):
+    text = """.inputs s a b\n.outputs y\n.names s n\n0 1
+        .subckt $tribuf A=a EN=s Y=y\n.subckt $tribuf A=b EN=n Y=y"""
+    choice = mv.Circuit(["s", "a", "b"], {"y": "mux(s, a, b)"}, ["y"])
+    assert mv.equivalence(mv.load(write("m.blif", text)), choice).summary["equivalent"]

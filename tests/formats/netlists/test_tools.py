@@ -25,6 +25,8 @@ YOSYS = {
     "mapped.blif": f"{MAPPED}; write_blif -gates",
     "modules.blif": "synth -top unit; write_blif -cname -attr -param",
     "conn.blif": f"{FLAT}; write_blif -conn -icells",
+    "implied.blif": "hierarchy -top unit; proc; opt; write_blif -param -impltf",
+    "products.v": f"{FLAT}; abc -sop; write_verilog -noexpr",
     "luts.v": f"{FLAT}; abc -lut 4; write_verilog",
     "luts.blif": f"{FLAT}; abc -lut 4; write_blif",
     "plain.blif": f"{PLAIN}; write_blif",

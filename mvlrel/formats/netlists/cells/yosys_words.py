@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 from mvlrel.errors import ModelError, too_many
 from mvlrel.formats.netlists import words
@@ -140,6 +141,17 @@ def _look_up_table(cell: WordCell) -> Word:
     return words.looked_up(index, {row: [x] for row, x in enumerate(cell.parameter("LUT"))}, [0])
 
 
+def _sum_of_products(cell: WordCell) -> Word:
+    """Each product has two bits for each input: whether it needs a 0, and whether it needs a 1."""
+    literals = [literal for bit in cell.port("A") for literal in (not_(bit), bit)]
+    table, size = cell.parameter("TABLE"), len(literals)
+    depth = words.number(cell.parameter("DEPTH"))
+    if depth is None or depth * size > len(table):
+        raise ModelError("the TABLE of $sop is shorter than its DEPTH", *cell.place)
+    rows = (table[row * size : (row + 1) * size] for row in range(depth))
+    return [or_(*(and_(*compress(literals, row)) for row in rows))]
+
+
 _FUNCTIONS: dict[str, Callable[[WordCell], Word]] = {
     "$pos": lambda cell: cell.operands("A")[0],
     "$neg": lambda cell: words.negative(*cell.operands("A")),
@@ -177,7 +189,11 @@ _FUNCTIONS: dict[str, Callable[[WordCell], Word]] = {
         cell.port("S")[0], cell.port("B", len(cell.port("A"))), cell.port("A")
     ),
     "$pmux": _one_hot_choice,
+    "$tribuf": lambda cell: words.chosen(
+        cell.port("EN")[0], cell.port("A"), [Unknown("z", cell.place)] * len(cell.port("A"))
+    ),
     "$lut": _look_up_table,
+    "$sop": _sum_of_products,
 }
 # The ports that act at the clock's edge, the strongest last.
 _REGISTERS: dict[str, tuple[str, ...]] = {
