@@ -24,6 +24,7 @@ markdown_extensions:
 
 hooks:
   - docs/reference.py
+  - docs/gallery_report.py
 
 plugins:
   - search
