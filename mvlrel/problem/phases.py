@@ -22,7 +22,7 @@ from mvlrel.model.dependence import Therp, parents_in
 from mvlrel.model.events.phase import SUCCESS, Phase
 from mvlrel.model.laws.formula import Formula
 from mvlrel.model.laws.law import Law
-from mvlrel.model.model import Model, scenario_of
+from mvlrel.model.model import Model, origin_of, scenario_of
 from mvlrel.model.structure.combinators import block, series, truth_table
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
@@ -48,7 +48,7 @@ def with_phases(problem: Problem, model: Model, phases: Sequence[Phase]) -> Prob
         *ageing.values(),
         *(cause for member_causes in causes.values() for cause in member_causes),
     ]
-    phased = {part.name: _over_mission(part, phases) for part in parts}
+    phased = {part.name: over_mission(part, phases) for part in parts}
     works = [
         block(f"{phase.name} works", substituted(phase.structure, _at_end(phased, phases, i)))
         for i, phase in enumerate(phases)
@@ -110,8 +110,19 @@ def ageing_components(model: Model) -> dict[str, Component]:
     return ageing
 
 
-def _over_mission(part: Component, phases: Sequence[Phase]) -> Component:
-    """The component whose states are this one's histories. It is high if that ends high."""
+def phases_of(model: Model) -> Sequence[Phase]:
+    """Return the phases of the model's mission, of which another model has none."""
+    outcomes = origin_of(model).outcomes
+    return outcomes.phases if outcomes else ()
+
+
+def steady_history(part: Component, state: int, phases: Sequence[Phase]) -> int:
+    """Return the number of the history in which a component has one state throughout."""
+    return histories(part.name, len(part.data), len(phases)).index((state,) * len(phases))
+
+
+def over_mission(part: Component, phases: Sequence[Phase]) -> Component:
+    """Return the component whose states are this one's histories. It is high if that ends high."""
     law, ways = law_of(part), histories(part.name, len(part.data), len(phases))
     assert isinstance(law, Law)
     template = Component(

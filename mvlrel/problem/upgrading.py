@@ -11,12 +11,15 @@ from mvlrel.exact import Floats
 from mvlrel.model.component import Component, Conditional, exact_values, law_of
 from mvlrel.model.decisions.upgrade import Upgrade, replacement
 from mvlrel.model.dependence import CommonCause, Therp
+from mvlrel.model.events.phase import Phase
+from mvlrel.model.laws.law import Law
 from mvlrel.model.laws.scenario import Scenario
 from mvlrel.model.model import Model, components_as_set, scenario_of
 from mvlrel.model.structure.combinators import by_state, parallel
 from mvlrel.model.structure.expression import Expression
 from mvlrel.problem.dependence import with_dependence
 from mvlrel.problem.intervention import component_to_change
+from mvlrel.problem.phases import ageing_components, over_mission, phases_of
 from mvlrel.problem.probabilities import probabilities_in
 from mvlrel.problem.problem import Problem
 
@@ -54,9 +57,13 @@ def with_choices(
     stated = {component.name: component for component in components_as_set(model)}
     scenario, definitions = scenario_of(model), dict(problem.definitions)
     choices, added = [], list[Component]()
+    ageing = ageing_components(model) if (phases := phases_of(model)) else {}
     for name, places in _by_component(model, problem, upgrades).items():
         old, offered = stated[name], [upgrades[place] for place in places]
-        if group := _group_of(name, model):
+        group = _group_of(name, model)
+        if name in ageing:
+            options = _over_phases(old, offered, phases, scenario, group)
+        elif group:
             options = _spares(old, offered, group, scenario)
         else:
             options = _options(old, offered, model, scenario)
@@ -86,10 +93,8 @@ def _by_component(
         component = component_to_change(model, problem, upgrade.component)
         if component.name in problem.forced:
             continue
-        if id(component) not in unchanged:
-            raise _no_upgrade(
-                f'"{component.name}" is followed through time, in phases or a dynamic module'
-            )
+        if id(component) not in unchanged and not phases_of(model):
+            raise _no_upgrade(f'"{component.name}" is followed through time, in a dynamic module')
         places.setdefault(component.name, []).append(place)
     return places
 
@@ -111,6 +116,32 @@ def _options(
         new = _cases(replacement(upgrade, old), old, model, scenario) if upgrade.source else present
         options.append(np.broadcast_to(_best_of(new, upgrade.copies), present.shape))
     return np.stack(options)
+
+
+def _over_phases(
+    old: Component,
+    upgrades: Sequence[Upgrade],
+    phases: Sequence[Phase],
+    scenario: Scenario,
+    group: CommonCause | None,
+) -> Floats:
+    """The distributions of the phase in which it fails. The best of copies is the last to fail."""
+    if group or len(old.values) != 2:
+        what = "is in a common-cause group" if group else "has more than two states"
+        raise _no_upgrade(f'"{old.name}" ages through the phases and {what}')
+
+    def histories(part: Component) -> Floats:
+        if not (isinstance(law := law_of(part), Law) and law.ages(scenario)):
+            return np.insert(_alone(part, scenario), [1] * (len(phases) - 1), 0, axis=1)
+        if law.is_repaired(scenario):
+            raise ModelError(f'"{part.name}" is repaired, which a phased mission does not allow')
+        return _alone(over_mission(part, phases), scenario)
+
+    new = (
+        _best_of(histories(replacement(upgrade, old) if upgrade.source else old), upgrade.copies)
+        for upgrade in upgrades
+    )
+    return np.stack([histories(old), *new])
 
 
 def _cases(component: Component, old: Component, model: Model, scenario: Scenario) -> Floats:

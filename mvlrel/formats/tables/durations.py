@@ -16,7 +16,7 @@ from mvlrel.units import parse_unit
 # So many even steps do not come about by chance.
 _CERTAIN_STEPS = 12
 _HOURS_OF_PERIODS = (24, 168, 8736, 8760, 8784)
-_CLOCK = re.compile(r"(?:.*\d[ T])?([01]?\d|2[0-4]):([0-5]\d)(?::00)?")
+_CLOCK = re.compile(r"(?:.*\d[ T])?([01]?\d|2[0-4]):([0-5]\d)(?::00)?(?:Z|[-+]\d\d:\d\d)?")
 
 
 def durations_of(sheet: Sheet) -> list[Exact] | None:
@@ -85,10 +85,14 @@ def _steps_of_clock(sheet: Sheet, name: str) -> list[Exact] | None:
     """The rows' lengths, where a column gives the time of day at even steps."""
     if len(times := _clock(sheet, name)) < 3:
         return None
-    steps = [(later - earlier) % 24 for earlier, later in pairwise(times)]
+    step = _usual_step([(later - earlier) % 24 for earlier, later in pairwise(times)])
+    return _last(sheet, name, step) if step else None
+
+
+def _usual_step(steps: list[Exact]) -> Exact | None:
+    """Nearly all are the same, since a year's readings skip an hour where the clocks change."""
     [(step, count)] = Counter(steps).most_common(1)
-    # A year's readings skip an hour and repeat one, where the clocks change.
-    return _last(sheet, name, step) if step and count >= 0.99 * len(steps) else None
+    return step if step > 0 and count >= 0.99 * len(steps) else None
 
 
 def _spans(sheet: Sheet) -> list[Exact] | None:
@@ -124,9 +128,10 @@ def _vague_times(sheet: Sheet) -> list[Exact] | None:
     if len(hours := _numbers(sheet, "time")) < 2:
         return None
     column, has_unit = sheet.column("time"), is_unit(sheet.header("time").unit)
-    steps = {later - earlier for earlier, later in pairwise(hours)}
-    is_count = len(steps) == 1 and min(steps) > 0 and (hours[0] == 0 or steps == {1})
-    if step := min(steps) if is_count else _clock_step(hours):
+    steps = [later - earlier for earlier, later in pairwise(hours)]
+    usual = _usual_step(steps)
+    is_count = usual and (hours[0] == 0 or usual == 1 or len(hours) >= _CERTAIN_STEPS)
+    if step := usual if is_count else _clock_step(hours):
         # Without a unit, it may number days or minutes as well as hours.
         return _last(sheet, "time", step if has_unit else 1)
     if not has_unit:

@@ -160,6 +160,7 @@ TIME = Meaning(
     "duration",
     synonyms="""t, period, hr, timestamp, date time, time of day, zeit, uhrzeit, temps, tiempo, tempo,
     tijd, tid, czas, время""",
+    loose="date, datum, fecha",
 )
 START = Meaning("start", "duration", synonyms="from, begin, start time, start hour, von, beginn")
 END = Meaning("end", "duration", synonyms="to, until, end time, end hour, bis, ende")

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from mvlrel.errors import ModelError
+from mvlrel.errors import ModelError, notify
 from mvlrel.model.checks import as_mapping
 from mvlrel.model.component import Component, state_number
+from mvlrel.model.model import Model
 from mvlrel.problem.intervention import component_to_change, forced
+from mvlrel.problem.phases import phases_of, steady_history
 from mvlrel.problem.problem import Problem
 from mvlrel.system.system import System, study_of
 
@@ -25,7 +27,8 @@ def force(system: System, states: Mapping[Any, int | str]) -> System:
         A compiled system. If it is restricted, the observation is taken to follow the forcing.
     states
         For each component, or its name, a state's number or name. In a fault tree, an event's
-        state 0 is also called "occurs".
+        state 0 is also called "occurs". In a phased mission, an int is the number of a history,
+        while text that gives one of the component's own states holds that state throughout.
 
     Returns
     -------
@@ -47,13 +50,35 @@ def force(system: System, states: Mapping[Any, int | str]) -> System:
     problem, numbers = study.problem, dict[str, int]()
     for key, state in as_mapping(states, "the forced states").items():
         component = component_to_change(study.model, problem, key)
-        number = _state(problem, component, state)
+        number = _state_in_mission(study.model, component, state)
+        if number is None:
+            number = _state(problem, component, state)
         if numbers.setdefault(component.name, number) != number:
             raise ModelError(f'"{component.name}" is forced to two states; choose one')
     if numbers.keys() & problem.definitions.keys():
         return System(study.transformed(lambda problem: forced(problem, numbers)))
     # Only probabilities change, so the diagrams are shared.
     return System(replace(study, problem=forced(problem, numbers)))
+
+
+def _state_in_mission(model: Model, component: Component, state: int | str) -> int | None:
+    """The history for a state as the model gives it, or None if the state is not one of those."""
+    if not (phases := phases_of(model)):
+        return None
+    stated = next(part for part in model.components if part.name == component.name)
+    size = len(stated.values)
+    if state == "occurs" and size == 2 and state not in (stated.states or ()):
+        return 0
+    if stated is component:
+        return None
+    if state in (*(stated.states or ()), *map(str, range(size))):
+        return steady_history(stated, state_number(stated, state), phases)
+    if isinstance(state, int) and 0 < state < size and len(phases) > 1:
+        notify(
+            f'in a mission, the state {state} of "{stated.name}" is the history '
+            f'"{(component.states or ())[state]}"; give "{state}" as text to keep that state throughout'
+        )
+    return None
 
 
 def _state(problem: Problem, component: Component, state: int | str) -> int:

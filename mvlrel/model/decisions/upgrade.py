@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mvlrel.errors import ModelError, unknown
+from mvlrel.errors import ModelError, notify, unknown
 from mvlrel.exact import Exact, Number, exact, numeral, plain, whole
 from mvlrel.model.component import SOURCES, Component, Conditional, law_of, name_of
+from mvlrel.model.laws.law import Law
 from mvlrel.model.structure.expression import Expression
 
 MAX_COPIES = 100
+_FAILURES, _REPAIRS = {"failure_rate", "mttf"}, {"repair_rate", "mttr"}
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -32,8 +34,9 @@ class Upgrade:
         How many such components there are afterwards. The best of them counts.
     **source
         The new `probabilities`, `reliability`, `mttf` and `mttr`, or any other source that
-        `Component` takes. It replaces the old one whole. A component that is given others stays so
-        if there is an entry for each of their cases.
+        `Component` takes. It replaces the old one whole, but a repair time or rate alone keeps the
+        failure rate. A component that is given others stays so if there is an entry for each of
+        their cases.
 
     Attributes
     ----------
@@ -91,6 +94,8 @@ def replacement(upgrade: Upgrade, old: Component, normalize: bool = False) -> Co
     Its name is its own, so that a setting such as "pump.mttf" does not reach the upgrade's law.
     """
     source, law = upgrade.source, law_of(old)
+    if isinstance(law, Law) and source.keys() <= _REPAIRS:
+        source = {key: law.fields[key] for key in law.fields.keys() & _FAILURES} | dict(source)
     table = law if isinstance(law, Conditional) and _has_cases(source) else None
     # Only a chain and labelled entries need the names, and a wrong count is better told below.
     needs_names = "transitions" in source or hasattr(source.get("probabilities"), "keys")
@@ -125,7 +130,12 @@ def fitted(upgrade: Upgrade, components: Mapping[str, Component], normalize: boo
     if not upgrade.source:
         return upgrade
     new = replacement(upgrade, components[upgrade.component], normalize)
-    law = law_of(new)
+    law, before, keys = law_of(new), law_of(components[upgrade.component]), upgrade.source.keys()
+    if isinstance(before, Law) and before.fields.keys() & _REPAIRS and keys <= _FAILURES:
+        notify(
+            f'"{upgrade.name}" gives no repair, so with it "{upgrade.component}" is never repaired; '
+            "to keep the repair, repeat it there"
+        )
     rescaled = law.rows if isinstance(law, Conditional) else new.probabilities
     if not (normalize and rescaled and "probabilities" in upgrade.source):
         return upgrade

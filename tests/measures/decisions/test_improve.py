@@ -67,7 +67,7 @@ def test_the_command_with_a_table_a_setting_and_a_plot(run, write, tmp_path):
         ('component = "a", cost = 1, reliability = 0.9', 'has 2 states, but "a" has 3'),
         ('component = "b", cost = 1, probabilities = [0.1, 0.8]', "add up"),
         ('component = "b", cost = 1, reliability = "r"', 'parameter "r"'),
-        ('component = "b", cost = 1, mttr = 5', "needs exactly one of"),
+        ('component = "a", cost = 1, mttr = 5', "needs exactly one of"),
         ('component = "b", cost = 1, reliability = 1, values = [0, 2]', 'key "values"'),
         ('component = "b", cost = 1, reliability = 1, given = ["a"]', "cannot change"),
     ],
