@@ -40,3 +40,9 @@ def test_a_page_that_cannot_recompute_says_why(run, monkeypatch):
     assert "has been restricted" in mv.report(mv.restrict(system, "pump_a < 100"))
     monkeypatch.setattr(embedding, "MAX_EDGES", 5)
     assert "too large for a page" in mv.report(system)
+
+
+@pytest.mark.parametrize("engine", ["convolution", "conditioning"])
+def test_a_small_model_has_every_section_whatever_its_engine(engine):
+    units = [mv.Component(name, reliability=0.9) for name in "abcd"]
+    assert "Left out" not in mv.report(mv.compile(sum(units), demand=2, engine=engine))

@@ -30,16 +30,27 @@ _TOO_LARGE = f"its decision diagram is too large for a page, which has room for 
 
 
 class Live(NamedTuple):
-    """The script's model, or None with the reason; and what stays at its baseline all the same."""
+    """What a page recomputes.
+
+    Attributes
+    ----------
+    model, reason
+        The script's model, or None and why.
+    notes
+        What stays at its baseline all the same.
+    nodes
+        The size of the failure's diagram, if the page has one.
+    """
 
     model: Json = None
     reason: str = ""
     notes: tuple[str, ...] = ()
+    nodes: int | None = None
 
 
 def live_system(study: Study) -> Live:
     """Return the unavailability, the importance, the outcomes, the levels and the gates."""
-    problem, notes = study.problem, list[str]()
+    problem, notes, nodes = study.problem, list[str](), None
     if problem.allowed or problem.condition is not None:
         return Live(reason="the system has been restricted to what was observed")
     outcome = None if problem.choice_needed else study.analysis().outcome
@@ -52,7 +63,9 @@ def live_system(study: Study) -> Live:
             if outcome is None:
                 _add_outcomes(what_if, study)
             else:
-                what_if.set_outcome(outcome, diagrams.of(outcome.function, outcome.level))
+                diagram = diagrams.of(outcome.function, outcome.level)
+                what_if.set_outcome(outcome, diagram)
+                nodes = diagram.size
     except LimitError:
         return Live(reason=_TOO_LARGE)
     if outcome is not None and problem.outcomes:
@@ -63,7 +76,7 @@ def live_system(study: Study) -> Live:
             _add_levels(what_if, diagrams)
     with _if_room("The blocks" if problem.top_event is None else "The gates", notes):
         _add_blocks(what_if)
-    return Live(what_if.data(), notes=tuple(notes))
+    return Live(what_if.data(), notes=tuple(notes), nodes=nodes)
 
 
 def live_circuit(logic: LogicNetwork) -> Live:

@@ -162,8 +162,8 @@ def _add_failure(contents: Contents, study: Study) -> None:
     system, problem, overview = System(study), study.problem, analyze(System(study))
     contents.unavailability = overview.summary["unavailability"]
     contents.answer += [_availability(overview), *_most_important(overview, contents)]
-    # An engine with no count of nodes answers only where the diagram is too large.
-    nodes = overview.summary["nodes"] or math.inf
+    # An engine may have no count of nodes. If the page has none either, the diagram is too large.
+    nodes = overview.summary["nodes"] or contents.live.nodes or math.inf
     is_all_live = contents.live.model is not None and not contents.live.notes
     options = Options("structure", "birnbaum", gates=is_all_live and problem.top_event is not None)
     contents.add("Structure", lambda: picture_of(system, options))
@@ -260,6 +260,9 @@ def _add_logic(contents: Contents, study: Study, nodes: float) -> None:
     if not problem.unreported:
         # Cuts of a structure that can fall need its monotone closure, which is far larger.
         most = 300_000 if is_plainly_monotone(problem.structure) else 50_000
+        # In a sum's diagram the search compares nearly every two nodes of a row.
+        if any(node.op == "sum" for node in walk([problem.structure])):
+            most = 15_000
         is_affordable = nodes < most and (problem.is_independent or count <= 40)
         contents.add("Minimal cuts", lambda: cuts(system).to_table(50), is_affordable, "cuts")
     contents.add(
