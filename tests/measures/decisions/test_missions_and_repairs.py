@@ -61,3 +61,11 @@ def test_a_faster_repair_keeps_the_failure_rate(write, run):
 def test_an_upgrade_that_drops_the_repair_has_a_notice(write):
     with pytest.warns(mv.Notice, match="never repaired"):
         mv.load(write("m.toml", PUMP % "mttf = 200"))
+
+
+@pytest.mark.parametrize("headers", ["Old MTTF,New MTTF", "MTTF,MTTF after"])
+def test_a_table_of_upgrades_with_old_and_new_values(headers, write, run):
+    table = write("u.csv", f"Upgrade,Component,Cost,{headers},MTTR\nseal,p,1,90,190,10")
+    model = write("m.toml", PUMP % "copies = 2")
+    summary = run.json("improve", model, "--budget", 1, "--upgrades", table)["summary"]
+    assert summary["unavailability"] == close(10 / 200)

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from mvlrel.errors import ModelError
 from mvlrel.exact import Exact
 from mvlrel.formats.tables import vocabulary as words
-from mvlrel.formats.tables.components import described_by, two_state_fields
-from mvlrel.formats.tables.headers import Layout, Meaning
+from mvlrel.formats.tables.components import described_by, require_single, two_state_fields
+from mvlrel.formats.tables.headers import Header, Layout, Match, Meaning
 from mvlrel.formats.tables.sheet import Row, read_sheet
 from mvlrel.formats.tables.source import TableSource
 from mvlrel.model.component import Component
@@ -27,11 +28,29 @@ _COST = Meaning(
     prezzo, custo, preço, prijs, kostnad, koszt, стоимость, цена""",
 )
 _COPIES = Meaning("copies", "number", synonyms="number of copies, kopien, exemplaires, copias")
-UPGRADES = Layout(
+_NEW = re.compile(
+    r"(?:new|improved|upgraded|neue[rs]?)[ _]+(.+)|(.+?)[ _]+(?:after|new)(\b.*)", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class _WithNewValues(Layout):
+    """ "New MTTF" is the upgrade's, and comes before a plain "MTTF", which is then the old one."""
+
+    def understand(self, text: str) -> Header | None:
+        new = _NEW.fullmatch(text)
+        header = new and super().understand(" ".join(filter(None, new.groups())))
+        if header and header.kind != "text":
+            return header._replace(rank=(Match.EXACT, -1))
+        return super().understand(text)
+
+
+UPGRADES = _WithNewValues(
     "upgrades",
     (
         _UPGRADE, words.COMPONENT, _COST, _COPIES, words.STATE_PROBABILITIES, words.RELIABILITY,
         words.UNAVAILABILITY, words.FAILURE_RATE, words.REPAIR_RATE, words.MTTF, words.MTTR,
+        words.QUANTITY,
     ),
     lambda names: {"upgrade", "component", "cost"} <= names,
     "the columns upgrade, component and cost, with copies, reliability, mttf or p0,p1,...",
@@ -45,6 +64,7 @@ def read_upgrades(
 ) -> tuple[Upgrade, ...]:
     """Return the upgrades of a table, for a model with these components."""
     sheet = read_sheet(source, UPGRADES, lambda row: row.text("component") in components or None)
+    require_single(sheet)
     upgrades: dict[str, Upgrade] = {}
     currency = ""
     for row in sheet.rows:
