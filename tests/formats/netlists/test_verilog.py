@@ -180,7 +180,7 @@ def test_an_unknown_that_reaches_an_output_needs_a_choice(body, write):
         ('initial $system("exit");', r":2: \$system is not synth"),
         ('reg r [0:1]; initial $readmemh("r.hex", r);', r":2: \$readmemh is not synth"),
         ("reg r; always @(posedge a) wait (y) r = 1;", ":2: this wait statement"),
-        ("real r; assign y = r > a;", ":2: this binary op"),
+        ("real r; assign y = r > a;", ':2: operating on "r" of the type real'),
         ("wire [3:0] w = a; assign y = ^w[0:3];", ":2: range of selection"),
         ("tran (a, y);", ':2: the primitive "tran"'),
         ('`include "missing.vh"', ":2: 'missing.vh'"),

@@ -82,6 +82,12 @@ class Expressions:
             ast.ExpressionKind.EmptyArgument,
         ):
             return self._implied
+        if isinstance(expression, ast.BinaryExpression):
+            name = getattr(expression.left.getSymbolReference(), "name", "")
+            operand = f'"{name}"' if name else "a value"
+            return self._constant(
+                expression, f"operating on {operand} of the type {expression.left.type}"
+            )
         return self._constant(expression, f"this {words_of(expression.kind.name)}")
 
     def literal(self, text: str, origin: ast.Symbol) -> Word:
