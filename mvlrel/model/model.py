@@ -148,7 +148,7 @@ class Model(Displayed):
         nodes = by_operation([root, *linked])
         listed = map(component_of, as_list(components, "the components"))
         parts = _distinct([*listed, *nodes.get("component", ())])
-        table, laws = parameter_table(parameters), laws_of(parts)
+        table, laws = {} if parameters is None else parameter_table(parameters), laws_of(parts)
         formulas = [one for law in laws if isinstance(law, Law) for one in law.formulas()]
         formulas += [f for link in links if isinstance(link, CommonCause) for f in link.factors]
         formulas += [link.probability for link in links if isinstance(link, Trigger)]

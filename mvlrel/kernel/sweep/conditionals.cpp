@@ -162,26 +162,29 @@ struct Condition {
       Sides<V> ended = holds ? skips->enter(l) : Sides<V>{};
       for (u32 t = 0; holds && t < watched; ++t) ended += values[t] * reach[t];
       with_arity(level.arity, [&](auto arity) {
-        sweep_level<holds>(l, arity, probabilities + level.state, skips);
+        Sum few[5];
+        Sum* by_state = std::is_integral_v<decltype(arity)> ? sums.data() : few;
+        sweep_level<holds>(l, arity, probabilities + level.state, by_state, skips);
+        for (u32 s = 0; s < arity; ++s) {
+          const Sum& sum = by_state[s];
+          size_t state = level.state + s;
+          V step{}, size{};
+          if (s && sum.changes) {
+            Sides<V> terms = by_state[s - 1].fixed;
+            terms += sum.fixed;
+            step = terms.up < terms.down ? sum.step.up : 0 - sum.step.down;
+            size = terms.up < terms.down ? terms.up : terms.down;
+          }
+          for (size_t i = 0; i < (lane_count<V> == 1 ? 1 : count); ++i) {
+            steps[(first + i) * diagram.states + state] = lane(step, i);
+            if (std::abs(lane(step, i)) < cancellation * lane(size, i)) [[unlikely]]
+              doubtful[i].emplace_back(&level, u32{s});
+            if (!holds) continue;
+            given_at(i)[state] = lane(sum.fixed.up + ended.up, i);
+            given_at(i)[diagram.states + state] = lane(sum.fixed.down + ended.down, i);
+          }
+        }
       });
-      for (u32 s = 0, state = level.state; s < level.arity; ++s, ++state) {
-        const Sum& sum = sums[s];
-        V step{}, size{};
-        if (sum.changes) {
-          Sides<V> terms = sums[s - 1].fixed;
-          terms += sum.fixed;
-          step = terms.up < terms.down ? sum.step.up : 0 - sum.step.down;
-          size = terms.up < terms.down ? terms.up : terms.down;
-        }
-        for (size_t i = 0; i < count; ++i) {
-          steps[(first + i) * diagram.states + state] = lane(step, i);
-          if (std::abs(lane(step, i)) < cancellation * lane(size, i))
-            doubtful[i].emplace_back(&level, s);
-          if (!holds) continue;
-          given_at(i)[state] = lane(sum.fixed.up + ended.up, i);
-          given_at(i)[diagram.states + state] = lane(sum.fixed.down + ended.down, i);
-        }
-      }
     }
     const Sides<V>* passing = holds ? skips->finish() : nullptr;
     for (size_t i = 0; i < count; ++i) {
@@ -198,14 +201,14 @@ struct Condition {
 
   template <bool holds, class Arity>
   [[gnu::always_inline]] void sweep_level(u32 l, Arity arity, const V* __restrict p,
-                                          std::optional<Skips<V>>& skips) {
+                                          Sum* __restrict result, std::optional<Skips<V>>& skips) {
     const Frozen::Level& level = diagram.levels[l];
     const Sides<V>* __restrict value = values.data();
     V* __restrict flow = reach.data();
     u32 lowest = watched, far = l + 1 < diagram.depth() ? diagram.levels[l + 1].first - lowest : 0;
     const u32* child = diagram.children.data() + level.edge;
     constexpr bool is_small = !std::is_integral_v<Arity>;
-    Sum in_registers[5], *by_state = is_small ? in_registers : sums.data();
+    Sum in_registers[5], *by_state = is_small ? in_registers : result;
     for (u32 s = 0; s < arity; ++s) by_state[s] = Sum{};
     for (u32 node = level.first, end = level.end(); node < end; ++node, child += arity) {
       V here = flow[node];
@@ -223,7 +226,7 @@ struct Condition {
         if (child[s] - lowest < far) skips->add(l + 1, child[s], value[child[s]] * (here * p[s]));
       }
     }
-    for (u32 s = 0; is_small && s < arity; ++s) sums[s] = by_state[s];
+    for (u32 s = 0; is_small && s < arity; ++s) result[s] = by_state[s];
   }
 
   template <class Steps>
