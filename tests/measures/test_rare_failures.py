@@ -1,6 +1,8 @@
 """Sampling to a relative error, against closed forms and the twin."""
 
 import math
+import re
+import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -104,3 +106,17 @@ def test_a_goal_out_of_reach_is_said_to_be():
 def test_refusals(arguments, message):
     with pytest.raises(mv.ModelError, match=message):
         mv.simulate(voting()[0], **arguments)
+
+
+def test_the_memory_limit_holds():
+    model, _ = voting()
+    with mv.limits("1MB"), pytest.raises(mv.LimitError, match="rare failures needs") as refusal:
+        mv.simulate(model, relative_error=0.1)
+    needed = int(re.search(r"needs (\d+) MB", str(refusal.value))[1]) * 2**20
+    tracemalloc.start()
+    try:
+        with mv.limits(needed):
+            mv.simulate(model, relative_error=0.1)
+        assert tracemalloc.get_traced_memory()[1] < needed
+    finally:
+        tracemalloc.stop()

@@ -13,12 +13,15 @@ from mvlrel.engines.sampling.adaptation import adapted_mixture
 from mvlrel.engines.sampling.chunks import run_chunks
 from mvlrel.engines.sampling.failures import Failures
 from mvlrel.engines.sampling.mixture import Distribution, Mixture
+from mvlrel.errors import LimitError
 from mvlrel.exact import Floats
-from mvlrel.kernel.limits import reserve
+from mvlrel.kernel.limits import memory
 from mvlrel.problem.outcome import Outcome
 from mvlrel.problem.problem import Problem
 
 _FIRST_SAMPLES = 2**15
+# Its densities under the parts of the mixture, and the arrays that those are worked out in.
+_BYTES_A_SAMPLE = 1500
 
 
 class Estimate(NamedTuple):
@@ -73,7 +76,12 @@ def estimate_failure(
     """
     failures, truth = Failures(problem, outcome), Distribution(problem.variable_layout, row)
     chunk = max(256, min(2**13, 2**23 // max(len(problem.variables), 1)))
-    reserve(40 * chunk * len(problem.variables))
+    # A smaller chunk would fit, but then the result would depend on the limit.
+    if (needed := chunk * (40 * len(problem.variables) + _BYTES_A_SAMPLE)) > memory():
+        raise LimitError(
+            f"favouring rare failures needs {math.ceil(needed / 2**20):,} MB for this model; raise "
+            "`max_memory=`, or leave out `relative_error=`"
+        )
     trials = np.random.default_rng([seed, 0, 1])
     sampler = _Sampler(failures, adapted_mixture(failures, truth, trials, chunk))
     quantile = -NormalDist().inv_cdf((1 - confidence) / 2)
