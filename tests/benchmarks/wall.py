@@ -1,6 +1,10 @@
 """Models that no ordered diagram holds, beside methods written for each one's shape."""
 
+import tempfile
+from pathlib import Path
+
 import mvlrel as mv
+from tests.benchmarks.generated import multiplier
 from tests.benchmarks.harness import CORPUS, apart, need, same, show, timed
 from tests.engines.large_models import Fleet, Hierarchy, tangle
 
@@ -43,16 +47,26 @@ def nus9601():
     return {"engine": result.answer["engine"], "seconds": result.seconds, "MB": result.megabytes}
 
 
-def hopeless():
-    def refusal(model):
+def refusal(case, solve, source):
+    def attempt():
         try:
-            mv.compile(model)
+            solve(source)
         except mv.LimitError:
             return
         raise AssertionError("the model was solved")
 
-    result = timed(refusal, lambda: (tangle(600),), patience=0)
-    return {"seconds": result.seconds, "MB": result.megabytes}
+    result = timed(attempt, patience=0)
+    return {"case": case, "seconds": result.seconds, "MB": result.megabytes}
+
+
+def hopeless_tree():
+    return refusal("a tangled tree of 600 events", mv.compile, tangle(600))
+
+
+def hopeless_circuit():
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder) / "multiplier.bench").write_text(multiplier(32))
+        return refusal("a multiplier of 64 inputs", mv.output_probabilities, mv.load(file))
 
 
 def run():
@@ -69,7 +83,8 @@ def run():
 
 
 def run_refusal():
-    show("Refusing a hopeless tree", [apart(hopeless)], "Target: about a minute.")
+    rows = [apart(hopeless_tree), apart(hopeless_circuit)]
+    show("Refusing a hopeless model", rows, "Target: about a minute.")
 
 
 def run_nus9601():
