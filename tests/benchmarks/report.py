@@ -34,7 +34,8 @@ def clicking(browser, case, system, path):
     size, page = len(mv.report(system, path).encode()), browser.new_page()
     page.goto(path.as_uri())
     name = mv.analyze(system)["component"][0]
-    page.get_by_label("Search by name").fill(name)
+    # Finding it by its label would leave a live list on every button, which slows the whole page.
+    page.fill("#search input", name)
     page.keyboard.press("Enter")
     times = [page.evaluate(CLICK, click % 2) for click in range(CLICKS)]
     shown = float(page.get_attribute("#unavailability", "data-value"))

@@ -46,3 +46,8 @@ def test_a_page_that_cannot_recompute_says_why(run, monkeypatch):
 def test_a_small_model_has_every_section_whatever_its_engine(engine):
     units = [mv.Component(name, reliability=0.9) for name in "abcd"]
     assert "Left out" not in mv.report(mv.compile(sum(units), demand=2, engine=engine))
+
+
+def test_a_long_cut_is_counted_and_not_listed():
+    parts = [mv.Component(f"x{i}", reliability=0.5) for i in range(42)]
+    assert "</button> and 12 more</td>" in mv.report(mv.parallel(parts))

@@ -12,7 +12,7 @@ from mvlrel.table.display import cell
 from mvlrel.table.table import shown
 from mvlrel.views.drawings.style import token
 
-MAX_ROWS = 600
+MAX_ROWS, MAX_NAMES = 600, 30
 _NAMING = ("component", "components", "gate", "output")
 _MEANINGS = {name: measure.meaning for name, measure in MEASURES.items()} | {
     "relation": "Complements each matter more when the other is high; substitutes back each other up.",
@@ -36,7 +36,7 @@ class Entry(NamedTuple):
     Attributes
     ----------
     text
-        What it shows, unless it names components.
+        What it shows, after any components that it names.
     key
         The number by which it sorts, if it is one.
     parts
@@ -75,8 +75,11 @@ def listing_of(table: Table, names: Container[str]) -> Listing:
             is_long = len(words) >= 60
             short = f"{words[0]}.{words[1:6]}e+{len(words) - 1}" if is_long else words
             return Entry(short, words, [], None)
+        if parts and len(parts) == len(members):
+            rest = f" and {len(parts) - MAX_NAMES:,} more" * (len(parts) > MAX_NAMES)
+            return Entry(rest, None, parts[:MAX_NAMES], None)
         if type(value) is not float:
-            return Entry(words, None, parts if len(parts) == len(members) else [], None)
+            return Entry(words, None, [], None)
         has_bar = column == barred and longest and not np.isnan(value)
         return Entry(
             words, repr(value), [], round(100 * min(abs(value) / longest, 1)) if has_bar else None
