@@ -11,6 +11,7 @@ import pytest
 from scipy import stats
 
 import mvlrel as mv
+from tests.places import corpus
 from tests.twin import cases_where
 
 
@@ -62,6 +63,14 @@ def test_intervals_hold_the_exact_value_as_often_as_they_say(make):
     assert (np.abs(scores) <= 1).sum() >= stats.binom.ppf(0.002, runs, confidence)
     # In standard errors, which would show a bias that is too small to spoil one interval.
     assert abs(np.sum(scores)) * stats.norm.ppf(0.9) / math.sqrt(runs) < 3.5
+
+
+def test_the_next_likeliest_cuts_are_not_overlooked():
+    """Eight cuts of six events have 93% of this tree's probability, and cuts of seven the rest."""
+    tree = mv.load(corpus("aralia/edf9206.xml"))
+    found = mv.simulate(tree, relative_error=0.05, seed=1, confidence=0.999).summary
+    assert found["unavailability_low"] < 8.615001607e-12 < found["unavailability_high"]
+    assert found["relative_error"] < 0.03
 
 
 @cases_where(lambda case: case.restriction != "dependent")

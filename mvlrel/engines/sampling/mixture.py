@@ -113,17 +113,18 @@ class Mixture:
         ratios = np.zeros((unusual.shape[0], len(self.shares)))
         ratios[:, :-1] = np.exp(np.minimum(self.truth.log_ratios(self.products, unusual), 700))
         if self.shares[-1]:
-            ratios[:, -1] = self._cuts_in(unusual) / self.truth.chances(self.cuts).sum()
+            ratios[:, -1] = cuts_in(unusual, self.cuts) / self.truth.chances(self.cuts).sum()
         return np.asarray(ratios * self.shares)
 
-    def _cuts_in(self, unusual: csr_array) -> Floats:
-        """How many of the cuts each sample contains, worked out with a bit for each sample."""
-        places, members = np.unique(self.cuts.indices, return_inverse=True)
-        bits = np.packbits(unusual.astype(bool)[:, places].T.toarray(order="C"), axis=1)
-        counts, ends = np.zeros(unusual.shape[0]), self.cuts.indptr
-        for first in range(0, len(ends) - 1, _CUTS_AT_ONCE):
-            block = ends[first : first + _CUTS_AT_ONCE + 1]
-            rows = bits[members[block[0] : block[-1]]]
-            contained = np.bitwise_and.reduceat(rows, block[:-1] - block[0])
-            counts += np.unpackbits(contained, axis=1, count=len(counts)).sum(0, np.uint8)
-        return counts
+
+def cuts_in(unusual: csr_array, cuts: csr_array) -> Floats:
+    """Return how many of the cuts each sample contains, worked out with a bit for each sample."""
+    places, members = np.unique(cuts.indices, return_inverse=True)
+    bits = np.packbits(unusual.astype(bool)[:, places].T.toarray(order="C"), axis=1)
+    counts, ends = np.zeros(unusual.shape[0]), cuts.indptr
+    for first in range(0, len(ends) - 1, _CUTS_AT_ONCE):
+        block = ends[first : first + _CUTS_AT_ONCE + 1]
+        rows = bits[members[block[0] : block[-1]]]
+        contained = np.bitwise_and.reduceat(rows, block[:-1] - block[0])
+        counts += np.unpackbits(contained, axis=1, count=len(counts)).sum(0, np.uint8)
+    return counts
