@@ -87,7 +87,7 @@ class Mdd:
         if op in LOGIC and self.is_binary and other.is_binary:
             # 0 and 1 are their own labels, and no other number can arise.
             frozen = _native.pointwise(
-                op, self.frozen, self.values, other.frozen, other.values, places, memory(), (0, 1), None
+                op, self.frozen, self.values, other.frozen, other.values, places, memory(), (0, 1), None  # type: ignore[arg-type]
             )  # fmt: skip
             return Mdd(frozen, frozen.terminals, variables)
         labels = Labels()

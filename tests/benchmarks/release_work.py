@@ -19,7 +19,7 @@ from tests.benchmarks.harness import CORPUS
 from tests.benchmarks.workloads import workloads
 from tests.places import EXAMPLES
 
-TREES = ["cea9601", "das9601", "edf9203", "edf9204", "edfpa14b", "edfpa14o", "jbd9601"]
+TREES = ["cea9601", "das9601", "edf9204", "edfpa14b", "edfpa14o", "edfpa14p", "jbd9601"]
 ISCAS = ["c432", "c499", "c880", "c1355", "c2670", "c3540", "c7552"]
 COMPOSITE = "sad,mraw,mfv,mrrw,mad,mmaw,mmfv"
 

@@ -22,13 +22,14 @@ from mvlrel.kernel.effort import current_review, reviewed_by
 from mvlrel.kernel.limits import memory, thread_count
 from mvlrel.model.component import Component
 from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.node import by_operation
 
 # What one core does in a second: gates times patterns, and steps of building a diagram.
 _EVALUATIONS, _STEPS = 4e11, 12e6
 # A diagram always gets this many steps, so that most circuits never pay for the estimate.
 _FIRST_STEPS = 3_000_000
 _DIAGRAM_SHARE = 0.2
-_MAX_SECONDS = 600
+_MAX_SECONDS, _MAX_INPUTS = 600, 60
 
 
 class Patterns:
@@ -41,10 +42,11 @@ class Patterns:
     def _network(self) -> _native.BitNetwork | None:
         return self._lowered(self._functions)
 
-    @property
+    @cached_property
     def seconds(self) -> float:
         """About how long one core takes, or infinity if some signal has more than two values."""
-        if (network := self._network) is None or len(network.inputs) > 60:
+        inputs_read = by_operation(self._functions).get("component", ())
+        if len(inputs_read) > _MAX_INPUTS or (network := self._network) is None:
             return np.inf
         return (
             2.0 ** len(network.inputs) * (network.size + 20 * len(self._functions)) / _EVALUATIONS
