@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.engines.ordered.lowering import Lowering
@@ -67,7 +68,8 @@ class Diagrams:
             demand = None
         if (function, demand) not in self._built:
             whole = self._built.get((function, None))
-            with limits(max_memory or self.max_memory):
+            limit = max_memory or self.max_memory
+            with limits(limit) if limit else nullcontext():
                 if whole is not None and demand is not None:
                     diagram = whole.with_values([int(value >= demand) for value in whole.values])
                 else:

@@ -35,7 +35,7 @@ class OrderedEngine(Engine):
 
     @property
     def can_succeed(self) -> bool:
-        return bool(self._up.any())
+        return bool(np.count_nonzero(self._up))
 
     def probability(self, rows: Floats, success: bool = True) -> Floats:
         return sweeps.expectation(self._mdd, rows, self._up if success else self._down)

@@ -5,6 +5,7 @@ max and voting, so a yes-or-no question never builds a many-valued diagram that 
 """
 
 from collections.abc import Callable, Generator, Mapping, Sequence
+from itertools import count
 from typing import TypeAlias
 
 from mvlrel.diagram import program as gates
@@ -55,22 +56,19 @@ class Lowering:
         definitions: Mapping[str, Expression],
     ) -> None:
         self.rules, self.definitions = rules, definitions
-        names = [component.name for component in variables]
-        sizes = [len(component.data) for component in variables]
-        self.variables = dict(zip(names, sizes, strict=True))
-        self.index = dict(zip(names, range(len(names)), strict=True))
-        self.order = [self.index[name] for name in order]
+        self.variables = {component.name: len(component.data) for component in variables}
+        # Filling a copy is quicker than growing a new table.
+        self.index = index = self.variables.copy()
+        index.update(zip(self.variables, count()))
+        self.order = [index[name] for name in order]
         self.levels = {name: level for level, name in enumerate(order)}
-        self.program = Program(sizes)
+        self.program = Program(list(self.variables.values()))
         self.values = Values()
         self._bounds: dict[tuple[Exact, bool], Bound] = {}
         self.value, self.true = Bound(0, False), self.bound(1)
-        free = (
-            {k: v for k, v in self.index.items() if k not in definitions}
-            if definitions
-            else self.index
-        )
-        self._lowerer = _native.Lowerer(Component, self.program.code, free, self.value, self.true)
+        for name in definitions:
+            index.pop(name, None)
+        self._lowerer = _native.Lowerer(Component, self.program.code, index, self.value, self.true)
 
     def bound(self, value: Exact, strict: bool = False) -> Bound:
         if (value, strict) not in self._bounds:
