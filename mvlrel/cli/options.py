@@ -71,7 +71,10 @@ def points(text: str) -> Sequence[float]:
     if ":" not in text:
         return numbers(text)
     start, stop, *rest = text.split(":")
-    steps = count(":".join(rest) or "51")
+    try:
+        steps = whole(":".join(rest) or "51", "in START:STOP:COUNT, the count of points")
+    except ModelError as error:
+        raise argparse.ArgumentTypeError(error.message) from None
     if not 2 <= steps <= 100_000:
         raise argparse.ArgumentTypeError("a range needs from 2 to 100,000 points")
     return [

@@ -141,6 +141,7 @@ def _(loaded: Circuit, options: Namespace) -> Source:
         )
         return _with_components(model, options)
     refuse(options, ["faulty", "outputs", "topological"], "needs --gate-error or --stuck-at")
+    refuse(options, ["force"], "sets a component; to fix a circuit's input, use --input NAME=1")
     refuse(options, _COMPONENTS_ONLY, "applies only to a model with components")
     refuse(options, ["set", "time"], "does not apply to a netlist")
     return _CircuitSource(circuit, options)

@@ -17,7 +17,7 @@ from mvlrel.measures.importance.dependent import conditionals_for
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuits.circuit import Circuit, logic_of
 from mvlrel.model.demand import DemandLike
-from mvlrel.model.model import Model
+from mvlrel.model.model import Model, is_dynamic
 from mvlrel.model.structure.combinators import series
 from mvlrel.model.structure.values import Values
 from mvlrel.problem.outcome import Outcome
@@ -28,6 +28,10 @@ from mvlrel.table import Table
 
 TOLERANCE = 1e-9
 _SIDES = ("unavailability", "availability")
+_SAME_CHAINS = (
+    "Both engines take each dynamic module's probability from the same Markov chain, so that is not "
+    "checked here; `simulate` checks it."
+)
 
 
 class _Comparison(NamedTuple):
@@ -36,6 +40,7 @@ class _Comparison(NamedTuple):
     theirs: Floats
     first_engine: str
     second_engine: str
+    notes: tuple[str, ...] = ()
 
 
 def verify(
@@ -71,7 +76,8 @@ def verify(
     >>> verify(a & b, against="decomposition").summary["agrees"]
     True
     """
-    quantities, ours, theirs, first, second = _compare(source, demand, exact_engine_name(against))
+    comparison = _compare(source, demand, exact_engine_name(against))
+    quantities, ours, theirs, first, second, notes = comparison
     gaps = abs(ours - theirs) / np.maximum(np.maximum(ours, theirs), 1e-300)
     # Two undefined values agree, and one that is undefined alone differs wholly.
     gaps = np.where(np.isnan(gaps), np.isnan(ours) != np.isnan(theirs), gaps)
@@ -83,7 +89,7 @@ def verify(
         "engine": second,
     }
     columns = {"quantity": quantities, "mvlrel": ours, against: theirs, "relative_difference": gaps}
-    return Table(columns, summary).sort("relative_difference")
+    return Table(columns, summary, notes=notes).sort("relative_difference")
 
 
 @singledispatch
@@ -110,8 +116,9 @@ def _compare(source: object, demand: DemandLike, against: str) -> _Comparison:
         return np.stack([fails, works], axis=1).ravel()
 
     quantities = [side + state for state in ["", *states] for side in _SIDES]
+    notes = (_SAME_CHAINS,) if is_dynamic(study.model) else ()
     names = _described(ours.engine), _described(theirs.engine)
-    return _Comparison(quantities, values(ours), values(theirs), *names)
+    return _Comparison(quantities, values(ours), values(theirs), *names, notes)
 
 
 @_compare.register
@@ -132,7 +139,7 @@ def _(source: Circuit, demand: DemandLike, against: str) -> _Comparison:
     values = np.array([theirs[name].get(value, 0.0) for name, value in asked])
     quantities = [f"P({name} = {value})" for name, value in asked]
     return _Comparison(
-        quantities, ours["probability"], values, OrderedEngine.name, _described(engine)
+        quantities, ours["probability"], values, ours.summary["engine"], _described(engine)
     )
 
 

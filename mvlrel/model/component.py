@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise, product
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
-from mvlrel.errors import ModelError, too_many, unknown
+from mvlrel.errors import ModelError, notify, too_many, unknown
 from mvlrel.exact import Exact, Number, complement, exact, numeral, plain, whole
 from mvlrel.model.checks import as_list, distribution, in_order, labelled, probability, texts
 from mvlrel.model.laws.formula import Formula
@@ -21,6 +21,7 @@ SOURCES = (
     "probabilities", "reliability", "unavailability", "failure_rate", "repair_rate", "mttf", "mttr",
     "lifetime", "transitions", "initial", "dirichlet", "dormancy",
 )  # fmt: skip
+_FAILED = {"failed", "failure", "down", "broken", "faulty", "dead"}
 # A number, or text that is a formula or has a unit.
 Amount: TypeAlias = Number | str | Formula | Quantity
 
@@ -161,6 +162,8 @@ class Component(Expression):
             raise too_many(f'states of "{name}"', MAX_STATES, "merge neighbouring states")
         if names is not None and len(set(_per_state(name, names, size, "state names"))) < size:
             raise ModelError(f'two states of "{name}" have the same name; rename one')
+        if names is not None and values is None:
+            _note_best_first(name, names)
         if not isinstance(label, str):
             raise ModelError(f'the label of "{name}" must be text')
         levels = tuple(range(size)) if values is None else _values(name, values, size)
@@ -373,6 +376,14 @@ def _case_labels(parents: list[Component | str]) -> list[Sequence[Hashable]]:
         list(product(*by_parent)) if len(by_parent) > 1 else by_parent[0]
         for by_parent in (names, numbers)
     ]
+
+
+def _note_best_first(name: str, states: Sequence[str]) -> None:
+    if states[-1].lower() in _FAILED and states[0].lower() not in _FAILED:
+        notify(
+            f'states run from the worst to the best, so "{states[-1]}" counts as the best state of '
+            f'"{name}"; if it is the worst, reverse the states with their probabilities'
+        )
 
 
 def _tags(name: str, tags: Iterable[str]) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mvlrel.errors import ModelError, unknown
+from mvlrel.errors import ModelError, listed, notify, unknown
 from mvlrel.exact import Number
 from mvlrel.model.checks import as_list, as_mapping
 from mvlrel.model.circuits.logic_network import LogicNetwork
@@ -146,15 +146,17 @@ class Model(Displayed):
             )
         linked = [one for link in links if isinstance(link, DynamicLink) for one in link.inputs]
         nodes = by_operation([root, *linked])
-        listed = map(component_of, as_list(components, "the components"))
-        parts = _distinct([*listed, *nodes.get("component", ())])
+        named = map(component_of, as_list(components, "the components"))
+        parts = _distinct([*named, *nodes.get("component", ())])
         table, laws = {} if parameters is None else parameter_table(parameters), laws_of(parts)
         formulas = [one for law in laws if isinstance(law, Law) for one in law.formulas()]
         formulas += [f for link in links if isinstance(link, CommonCause) for f in link.factors]
         formulas += [link.probability for link in links if isinstance(link, Trigger)]
         for one in formulas:
             require_parameters(one, table)
-        time_unit = common_time_unit(formulas, table, time_unit, time)
+        is_stated, time_unit = bool(time_unit), common_time_unit(formulas, table, time_unit, time)
+        if time_unit not in (None, "hours") and not is_stated:
+            _note_bare_numbers(laws, str(time_unit))
         if performance_unit is not None and not (
             isinstance(performance_unit, str) and performance_unit.strip()
         ):
@@ -319,6 +321,18 @@ def _with_parameters(model: Model, changes: Mapping[str, object]) -> Model:
     if any(one.op != "number" for one in given.values()):
         _check_dimensions(model)
     return model
+
+
+def _note_bare_numbers(laws: Iterable[Law | Conditional], time_unit: str) -> None:
+    """Beside "2 years", a repair time of 8 is in years, though its author may think in hours."""
+    numbers = (number for law in laws if isinstance(law, Law) for number in law.numbers())
+    if bare := [
+        n.name for n in numbers if n.dimension and n.formula.op == "number" and n.formula.data
+    ]:
+        notify(
+            f"these have no unit, so they are counted in {time_unit} like the model's other times: "
+            f"{listed(bare)}; give them a unit, or state the time_unit"
+        )
 
 
 def _check_dimensions(model: Model) -> None:

@@ -1,4 +1,4 @@
-"""One operator-precedence parser, for structures, formulas and Verilog's `assign`.
+"""One operator-precedence parser, for structures, formulas and a model file's gates.
 
 It keeps its own stacks, so no nesting can overflow Python's, and it loads in no time, which a
 grammar engine does not.
@@ -112,6 +112,8 @@ class _Parser:
         elif text in self.language.prefix:
             precedence, function = self.language.prefix[text]
             self._open(precedence, "prefix", function)
+        elif text == "!" and "~" in self.language.prefix:
+            raise SyntaxError('write "~" for "!"')
         else:
             raise SyntaxError(f'expected a name or a number instead of "{text}"')
 

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from mvlrel.engines.choice import exact_engine_name
 from mvlrel.engines.solver import Solver
-from mvlrel.errors import ModelError
+from mvlrel.errors import ModelError, notify
 from mvlrel.exact import Number
 from mvlrel.kernel.limits import parse_size
 from mvlrel.model.checks import as_list
@@ -14,6 +14,7 @@ from mvlrel.model.demand import DemandLike
 from mvlrel.model.events.choice import with_outcome
 from mvlrel.model.model import Model, origin_of, with_settings
 from mvlrel.model.structure.expression import Expression
+from mvlrel.model.structure.polarity import is_upside_down
 from mvlrel.problem.formulation import problem_of
 from mvlrel.problem.problem import Problem
 from mvlrel.system.study import Study
@@ -24,6 +25,14 @@ _REMEDIES = {
     "Circuit": "make its gates unreliable with `Circuit.unreliable`, or pick one output with `Circuit.output`",
     "MarkovChain": "a chain has no components; use `availability_importance` or `curve`",
 }
+_REVERSED_STRUCTURE = (
+    "the system works when its components fail, since a structure says when it works; if these are "
+    "events and gates, give their top to `fault_tree`"
+)
+_REVERSED_TREE = (
+    "the top event occurs when its components work, since a component is 1 when it works; write "
+    "~component for its failure, or make it with `event`"
+)
 
 
 def compile(
@@ -80,6 +89,8 @@ def compile(
         model = with_outcome(as_model(model), outcome, initiator)
         model = with_settings(as_model(model), demand, time, parameters)
         study = prepare(model, order, max_memory, engine)
+    if origin_of(model).outcomes is None and is_upside_down(model.structure):
+        notify(_REVERSED_TREE if origin_of(model).top_event is not None else _REVERSED_STRUCTURE)
     if not study.problem.choice_needed:
         study.analysis(demand if study.problem.chosen else None)
     return System(study)

@@ -9,7 +9,7 @@ import numpy as np
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.engines.ordered.engine import joint_probabilities
 from mvlrel.engines.solver import Solver
-from mvlrel.errors import LimitError, ModelError, notify
+from mvlrel.errors import LimitError, ModelError, listed, notify
 from mvlrel.exact import Exact, Floats, Number, numeral
 from mvlrel.model.demand import Demand, DemandLike
 from mvlrel.model.laws.scenario import Scenario
@@ -129,4 +129,9 @@ def _of_constant(value: Exact) -> Exact:
 def _tell_out_of_reach(demand: Demand, problem: Problem) -> None:
     if problem.top_event is None:
         lowest = numeral(as_profile(demand).levels[0])
-        notify(f"no level of the system reaches the demand of {lowest}, so it never works")
+        message = f"no level of the system reaches the demand of {lowest}, so it never works"
+        # A part with no `values` is worth at most 1, which caps whatever is in series with it.
+        binary = [part.name for part in problem.components if part.is_binary]
+        if 0 < len(binary) < len(problem.components):
+            message += f"; these have only the values 0 and 1: {listed(binary)}"
+        notify(message)

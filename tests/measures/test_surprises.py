@@ -119,3 +119,42 @@ def test_times_with_units_on_the_command_line(run, write):
         rows = run.json("curve", model, "--times", times)["rows"]
         assert [row["time"] for row in rows] == close([0, 1])
     assert run("curve", model, "--times", "0:1 parsec").status == 2
+
+
+PUMP, VALVE = mv.Component("pump", reliability=0.9), mv.Component("valve", reliability=0.8)
+DUTY, STANDBY = mv.event("duty", failure_rate=1), mv.event("standby", failure_rate=1, dormancy=0)
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        (DUTY & STANDBY, "give their top to `fault_tree`"),
+        (mv.spare(DUTY, STANDBY), "give their top to `fault_tree`"),
+        (mv.fault_tree(PUMP & VALVE), "write ~component"),
+    ],
+    ids=["events", "spare", "components"],
+)
+def test_failure_logic_taken_for_success_logic_gets_a_notice(model, message):
+    with pytest.warns(mv.Notice, match=message):
+        mv.compile(model, time=1)
+
+
+@pytest.mark.filterwarnings("error::mvlrel.errors.Notice")
+def test_logic_that_is_the_right_way_up_gets_none():
+    assert mv.unavailability(mv.compile(mv.fault_tree(~PUMP & ~VALVE))) == close(0.02)
+    assert mv.availability(mv.compile(~PUMP & VALVE)) == close(0.08)
+
+
+def test_states_that_run_from_best_to_worst_get_a_notice():
+    with pytest.warns(mv.Notice, match='"Failed" counts as the best state of "fan"'):
+        mv.Component("fan", [0.9, 0.08, 0.02], states=["good", "worn", "Failed"])
+
+
+def test_a_bare_number_that_takes_years_gets_a_notice():
+    with pytest.warns(mv.Notice, match="counted in years .*: pump.mttr;"):
+        mv.Model(mv.Component("pump", mttf="2 years", mttr=8))
+
+
+def test_a_part_without_values_is_named_when_it_caps_the_flow():
+    with pytest.warns(mv.Notice, match="only the values 0 and 1: valve"):
+        mv.compile(mv.Component("pump", reliability=0.9, values=[0, 100]) & VALVE, demand=100)

@@ -5,6 +5,8 @@ from mvlrel.cli import options as o
 from mvlrel.cli.command import command
 from mvlrel.cli.request import Request
 from mvlrel.errors import ModelError
+from mvlrel.measures.notes import result, stated_units
+from mvlrel.system.system import study_of
 from mvlrel.table import Table
 
 
@@ -30,7 +32,10 @@ def analyze(request: Request) -> Table:
         and not (request.gates or request.average or request.plot)
         and source.lacks_time
     ):
-        return Table(summary={"mttf": mv.mean_time_to_failure(source.with_laws)})
+        study = study_of(source.system)
+        return result(
+            study, {}, {"mttf": mv.mean_time_to_failure(source.system)} | stated_units(study)
+        )
     with request.executor() as executor, mv.limits(executor=executor):
         table = mv.gate_probabilities(source.system) if request.gates else source.overview()
         if request.average:

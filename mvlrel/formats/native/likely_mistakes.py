@@ -4,11 +4,12 @@ from collections.abc import Container, Iterable
 from pathlib import Path
 
 from mvlrel.errors import listed, notify
-from mvlrel.model.component import Component, Conditional, law_of
+from mvlrel.model.component import Component, Conditional, law_of, name_of
 from mvlrel.model.dependence import CommonCause, Therp
 from mvlrel.model.model import Model, origin_of
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
+from mvlrel.model.structure.polarity import harmful_components
 
 
 def note_unused(model: Model, others: Iterable[Expression], path: Path) -> None:
@@ -28,24 +29,8 @@ def note_reversed(model: Model, events: Container[str], path: Path) -> None:
     is_tree = origin_of(model).top_event is not None
     if not is_tree and not events:
         return
-    # For each node, whether more of it can help the system (True) and harm it (False).
-    helps: dict[int, set[bool]] = {id(model.structure): {True}}
-    nodes = walk([model.structure])
-    for node in reversed(nodes):
-        senses = helps[id(node)]
-        if node.op == "not":
-            senses = {not sense for sense in senses}
-        elif node.op not in ("block", "min", "max", "k_out_of_n"):
-            senses = {True, False}
-        for arg in node.args:
-            helps.setdefault(id(arg), set()).update(senses)
-    names = [
-        node.name
-        for node in nodes
-        if isinstance(node, Component)
-        and helps[id(node)] == {False}
-        and (node.name in events) != is_tree
-    ]
+    harmful = map(name_of, harmful_components(model.structure))
+    names = [name for name in harmful if (name in events) != is_tree]
     if names and is_tree:
         notify(
             f"{path}: the top event occurs when these work, since a component's name is 1 when it "
@@ -55,4 +40,22 @@ def note_reversed(model: Model, events: Container[str], path: Path) -> None:
         notify(
             f"{path}: the system works when these events occur, since a structure says when it works: "
             f"{listed(names)}; for a fault tree, write top in place of structure"
+        )
+
+
+def note_components_as_branches(model: Model, events: Container[str], path: Path) -> None:
+    """In a sequence, a bare component reads like an event, and means the opposite."""
+    outcomes = origin_of(model).outcomes
+    if outcomes is None:
+        return
+    from mvlrel.model.events.branches import terms_of
+
+    sequences = [one for tree in outcomes.event_trees for one in tree.sequences]
+    terms = (term for one in sequences for term in terms_of(one.when))
+    names = [term.name for term in terms if isinstance(term, Component) and term.name not in events]
+    if names:
+        notify(
+            f"{path}: in a sequence these names mean that the component works, where an event's name "
+            f"means a failure: {listed(dict.fromkeys(names))}; write NAME == 1 or NAME == 0 to be "
+            "clear, or define them under [events]"
         )

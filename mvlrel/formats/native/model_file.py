@@ -6,7 +6,11 @@ from typing import TYPE_CHECKING, Any
 from mvlrel.errors import ModelError, notify, unknown
 from mvlrel.formats.native import definitions
 from mvlrel.formats.native.document import Section, read_document
-from mvlrel.formats.native.likely_mistakes import note_reversed, note_unused
+from mvlrel.formats.native.likely_mistakes import (
+    note_components_as_branches,
+    note_reversed,
+    note_unused,
+)
 from mvlrel.formats.native.scope import Scope
 from mvlrel.formats.native.sections import components as component_sections
 from mvlrel.formats.native.sections.optional import SECTIONS, section_module
@@ -125,6 +129,7 @@ def _model(file: Section, options: Options) -> Model:
     with file.at("demand"):  # which a fault tree refuses
         model = with_origin(model, origin._replace(top_event=top))
     note_reversed(model, file.section("events").data, file.path)
+    note_components_as_branches(model, file.section("events").data, file.path)
     if options.top is None:
         note_unused(model, scope.used, file.path)
     return with_settings(model, time=options.time)

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mvlrel.errors import ModelError, too_many
+from mvlrel.errors import ModelError, notify, too_many
 from mvlrel.exact import Number, exact, plain, whole
 from mvlrel.model.structure.expression import Expression, Operand, as_binary, operand
 from mvlrel.model.structure.node import Block
@@ -31,12 +31,50 @@ def _picking(op: str, args: tuple[Expression, ...], data: Any = None) -> Express
 
 
 def series(*parts: Parts) -> Expression:
-    """The least of the parts' values: it needs them all."""
+    """Return the least of the parts' values, so that the system needs them all.
+
+    Parameters
+    ----------
+    *parts
+        Components or expressions, one by one or as a list.
+
+    Returns
+    -------
+    Expression
+        The same as ``a & b & c``.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+    >>> round(mv.availability(mv.compile(mv.series(a, b))), 6)
+    0.72
+    """
     return _picking("min", _parts("series (min)", parts))
 
 
 def parallel(*parts: Parts) -> Expression:
-    """The greatest of the parts' values: any one will do. For capacities that add, use `+`."""
+    """Return the greatest of the parts' values, so that any one of them will do.
+
+    For capacities that add up, write ``a + b`` instead.
+
+    Parameters
+    ----------
+    *parts
+        Components or expressions, one by one or as a list.
+
+    Returns
+    -------
+    Expression
+        The same as ``a | b | c``.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+    >>> round(mv.availability(mv.compile(mv.parallel(a, b))), 6)
+    0.98
+    """
     return _picking("max", _parts("parallel (max)", parts))
 
 
@@ -51,7 +89,28 @@ def xor(*parts: Parts) -> Expression:
 
 
 def if_else(condition: Operand, then: Operand, otherwise: Operand) -> Expression:
-    """`then` where the condition is not 0, and `otherwise` where it is."""
+    """Return one of two values, as a condition decides.
+
+    Parameters
+    ----------
+    condition
+        It holds wherever its value is not 0.
+    then, otherwise
+        The value where the condition holds, and the value where it does not.
+
+    Returns
+    -------
+    Expression
+        A function of the components of all three.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> switch = mv.Component("switch", reliability=0.5)
+    >>> main, bypass = mv.Component("main", reliability=0.9), mv.Component("bypass", reliability=0.7)
+    >>> round(mv.availability(mv.compile(mv.if_else(switch, main, bypass))), 6)
+    0.8
+    """
     test, yes, no = operand(condition), operand(then), operand(otherwise)
     return Expression(
         "if_else",
@@ -62,8 +121,36 @@ def if_else(condition: Operand, then: Operand, otherwise: Operand) -> Expression
 
 
 def k_out_of_n(k: int, *parts: Parts) -> Expression:
-    """The k-th largest of the parts' values: it works when at least k of them do."""
+    """Return the k-th largest of the parts' values.
+
+    The system then reaches a level when at least k of its parts do. In a fault tree this is the
+    voting gate, which occurs when at least k of its inputs do.
+
+    Parameters
+    ----------
+    k
+        From 1, which is `parallel`, to the number of parts, which is `series`.
+    *parts
+        Components or expressions, one by one or as a list.
+
+    Returns
+    -------
+    Expression
+        A function with the parts' own values.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> sensors = [mv.Component(name, reliability=0.9) for name in "abc"]
+    >>> round(mv.availability(mv.compile(mv.k_out_of_n(2, sensors))), 6)
+    0.972
+    """
     args = _parts("k_out_of_n", parts)
+    if args[0].op == "constant" and args[0].data == len(args) - 1 > 1:
+        notify(
+            f"k_out_of_n takes k and then the parts, so the {args[0].data} after k counts as a part; "
+            "leave it out if it is their number"
+        )
     return _picking("k_out_of_n", args, whole(k, "k in k_out_of_n", 1, len(args)))
 
 
@@ -75,7 +162,30 @@ def voting(k: int, parts: Sequence[Expression]) -> Expression:
 
 
 def consecutive_k_out_of_n(k: int, *parts: Parts) -> Expression:
-    """A line that fails when k neighbours do: the least, over such runs, of the run's best."""
+    """Return the value of a line of parts that fails when k neighbours do.
+
+    With many states, each run of k neighbours is as good as its best part, and the line is as good
+    as its worst run.
+
+    Parameters
+    ----------
+    k
+        How many neighbours must fail together.
+    *parts
+        Components or expressions in their order along the line, one by one or as a list.
+
+    Returns
+    -------
+    Expression
+        A function with the parts' own values.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> relays = [mv.Component(name, reliability=0.9) for name in "abc"]
+    >>> round(mv.unavailability(mv.compile(mv.consecutive_k_out_of_n(2, relays))), 6)
+    0.019
+    """
     args = _parts("consecutive_k_out_of_n", parts)
     return _picking(
         "consecutive_k_out_of_n", args, whole(k, "k in consecutive_k_out_of_n", 1, len(args))
@@ -83,14 +193,59 @@ def consecutive_k_out_of_n(k: int, *parts: Parts) -> Expression:
 
 
 def sliding_window(r: int, demand: Number, *parts: Parts) -> Expression:
-    """1 where every r neighbours sum to at least the demand, and otherwise 0."""
+    """Return whether every r neighbours in a line together meet a demand.
+
+    Parameters
+    ----------
+    r
+        The width of the window.
+    demand
+        What the values within each window must add up to, at least.
+    *parts
+        Components or expressions in their order along the line, one by one or as a list.
+
+    Returns
+    -------
+    Expression
+        1 where every window meets the demand, and otherwise 0.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> heaters = [mv.Component(name, [0.5, 0.5], values=[0, 10]) for name in "abc"]
+    >>> mv.availability(mv.compile(mv.sliding_window(2, 10, heaters)))
+    0.625
+    """
     args = _parts("sliding_window", parts)
     data = whole(r, "r in sliding_window", 1, len(args)), exact(demand, "a window's demand")
     return Expression("sliding_window", args, data, True)
 
 
 def block(name: str, structure: Operand, label: str = "") -> Expression:
-    """A subsystem or gate with a name, which drawings and saved files keep."""
+    """Give a name to a subsystem or a gate, which drawings and saved files then keep.
+
+    Parameters
+    ----------
+    name
+        What the block is called.
+    structure
+        The expression that it stands for.
+    label
+        A description for pictures.
+
+    Returns
+    -------
+    Expression
+        The same function as `structure`.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b, valve = (mv.Component(name, reliability=0.9) for name in ("a", "b", "valve"))
+    >>> pumps = mv.block("pumps", a | b, label="Feed pumps")
+    >>> round(mv.availability(mv.compile(pumps & valve)), 6)
+    0.891
+    """
     if not (isinstance(name, str) and name and isinstance(label, str)):
         raise ModelError(f"a block's name and label must be text, not {name!r} and {label!r}")
     inner = operand(structure)
@@ -98,10 +253,27 @@ def block(name: str, structure: Operand, label: str = "") -> Expression:
 
 
 def truth_table(table: ArrayLike | Callable[..., Number], *parts: Parts) -> Expression:
-    """Any function of a few parts, from a table or a callable.
+    """Return any function of a few parts, from a table or a callable.
 
-    A table has an axis for each part, or is flat with the last part running fastest. A callable
-    receives the parts' values, and is called once for each combination.
+    Parameters
+    ----------
+    table
+        An array with an axis for each part, or a flat list with the last part running fastest. A
+        callable receives the parts' values, and is called once for each combination.
+    *parts
+        Components or expressions, one by one or as a list.
+
+    Returns
+    -------
+    Expression
+        A function with the table's entries as its values.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = mv.Component("a", [0.5, 0.5]), mv.Component("b", [0.25, 0.25, 0.5])
+    >>> mv.availability(mv.compile(mv.truth_table([[0, 0, 1], [0, 1, 2]], a, b)), demand=1)
+    0.625
     """
     args = _parts("truth_table", parts)
     axes = [Values().of(arg) for arg in args]

@@ -17,6 +17,21 @@ class Expression(Node["Expression"]):
 
     `&` and `|` are min and max, `~` complements a function whose values are 0 and 1, and a
     comparison is worth 0 or 1. In Python, comparisons need brackets: `(a >= 1) & (b < 2)`.
+    `+`, `-` and `*` work on the values. A `Component` is the simplest expression, and every other
+    one is made from components, never by calling this class.
+
+    Attributes
+    ----------
+    is_binary : bool
+        Whether its values can only be 0 and 1.
+
+    Examples
+    --------
+    >>> import mvlrel as mv
+    >>> a, b = (mv.Component(name, [0.5, 0.5], values=[0, 50]) for name in "ab")
+    >>> enough = a + b >= 50
+    >>> enough.is_binary, mv.availability(mv.compile(enough))
+    (True, 0.75)
     """
 
     __slots__ = ()

@@ -7,10 +7,11 @@ from typing import Any
 
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import exact
+from mvlrel.model.component import Component
 from mvlrel.model.structure import combinators
 from mvlrel.model.structure.dynamic_gates import pand, por, spare
 from mvlrel.model.structure.expression import Expression, operand
-from mvlrel.model.syntax import Language, parse
+from mvlrel.model.syntax import Language, parse, quoted
 
 # Each function, how many plain numbers or lists lead its arguments, and how many must follow.
 _FUNCTIONS: dict[str, tuple[Callable[..., Expression], int, int | None]] = {
@@ -84,11 +85,22 @@ _INFIX: dict[str, tuple[int, Callable[..., Any]]] = {
 _PREFIX = {"-": (6, _run(operator.neg)), "+": (6, operand), "~": (6, _run(operator.invert))}
 
 
+def _unknown_name(token: str, text: str, names: Mapping[str, Expression]) -> ModelError:
+    for name, meaning in names.items():
+        if name.startswith(token) and name in text and quoted(name) != name:
+            return ModelError(f'"{name}" holds spaces or symbols, so write it as {quoted(name)}')
+        if isinstance(meaning, Component) and token in (meaning.states or ()):
+            return ModelError(f'"{token}" is a state of "{name}", so write it in quotes')
+    return unknown("name", token, names)
+
+
 def parse_expression(text: str, names: Mapping[str, Expression]) -> Expression:
+    """Return the expression that this text spells with these names."""
+
     def atom(kind: str, token: str) -> Any:
         if kind == "name":
             if token not in names:
-                raise unknown("name", token, names)
+                raise _unknown_name(token, text, names)
             return names[token]
         return operand(exact(token)) if kind == "number" else token[1:-1]
 

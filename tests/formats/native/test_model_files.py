@@ -132,6 +132,16 @@ def test_another_code_page_is_never_silent(write):
         ("a = { reliability = 0.9,\nlabel = 1 }", "on one line"),
         ('components = "data\\pumps.csv"', "write paths with /"),
         ('structure = "a"\n[components]\na = 0.9', "such as { reliability = 0.9 }"),
+        (
+            'structure = "a"\n[components]\na = { reliability = 0.9, capacity = 5 }',
+            ":3: .*values =",
+        ),
+        ('structure = "!b"' + PARTS, 'write "~" for "!"'),
+        ('structure = "G-1"\n[components]\nG-1 = { reliability = 0.9 }', "write it as `G-1`"),
+        (
+            'structure = "c == up"\n[components]\nc = { reliability = 0.9, states = ["off", "up"] }',
+            '"up" is a state of "c", so write it in quotes',
+        ),
     ],
 )
 def test_a_newcomers_mistakes(text, message, write):
@@ -148,6 +158,12 @@ def test_a_newcomers_mistakes(text, message, write):
             "works when these events occur.*: e, f;",
         ),
         ('top = "b | a < 1"' + PARTS, "occurs when these work.*: b;"),
+        ('top = "a & e"\n[events]\ne = 0.1' + PARTS, "occurs when these work.*: a;"),
+        (
+            '[event_trees.x]\nsequences = [{ when = "b", outcome = "bad" }]' + PARTS,
+            "mean that the component works.*: b;",
+        ),
+        ('structure = "k_out_of_n(1, 2, a, b)"' + PARTS, "the 2 after k counts as a part"),
         ('structure = "a & b"\n[parameters]\ndemand = 2' + PARTS, ':3: here "demand"'),
     ],
 )

@@ -69,6 +69,9 @@ def _read_components(section: Section, scope: Scope) -> None:
         if not isinstance(fields, dict):
             with section.at(name):
                 raise ModelError(f'"{name}" must be a table, such as {{ reliability = 0.9 }}')
+        if "capacity" in fields:
+            with section.at(name, "capacity"):
+                raise ModelError("a component has a value for each state, as in values = [0, 100]")
         section.section(name).allow(_COMPONENT_KEYS)
         scope.define(section, name, _component(name, dict(fields), section, scope))
 
