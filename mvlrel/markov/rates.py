@@ -41,7 +41,7 @@ def rates_of(transitions: Transitions, scenario: Scenario, owner: str = "") -> R
     results = []
     for formula, (source, target) in zip(transitions.formulas, transitions.first_uses, strict=True):
         name = f"{owner}.{source}>{target}" if owner else f'the rate from "{source}" to "{target}"'
-        results.append(scenario.rate(formula, name, own=bool(owner)))
+        results.append(scenario.rate(formula, name, is_parameter=bool(owner)))
     plain = [rate.value if isinstance(rate, Jet) else rate for rate in results]
     is_batch = any(isinstance(rate, np.ndarray) for rate in plain)
     values = np.stack(np.broadcast_arrays(*plain), axis=-1) if is_batch else np.array(plain, float)

@@ -155,8 +155,6 @@ class Model(Displayed):
         for one in formulas:
             require_parameters(one, table)
         is_stated, time_unit = bool(time_unit), common_time_unit(formulas, table, time_unit, time)
-        if time_unit not in (None, "hours") and not is_stated:
-            _note_bare_numbers(laws, str(time_unit))
         if performance_unit is not None and not (
             isinstance(performance_unit, str) and performance_unit.strip()
         ):
@@ -182,6 +180,8 @@ class Model(Displayed):
         )
         if time_unit:
             _check_dimensions(self)
+            if time_unit != "hours" and not is_stated:
+                _note_bare_numbers(laws, time_unit)
 
     def to_networkx(self) -> "networkx.DiGraph":
         """Return the structure as a DiGraph, with an edge from each part to what it is a part of.

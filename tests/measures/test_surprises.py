@@ -158,3 +158,13 @@ def test_a_bare_number_that_takes_years_gets_a_notice():
 def test_a_part_without_values_is_named_when_it_caps_the_flow():
     with pytest.warns(mv.Notice, match="only the values 0 and 1: valve"):
         mv.compile(mv.Component("pump", reliability=0.9, values=[0, 100]) & VALVE, demand=100)
+
+
+@pytest.mark.parametrize(
+    ("goal", "note"), [({"target": 0.95}, "is an unavailability"), ({"budget": 1}, "No upgrade")]
+)
+def test_an_empty_plan_says_why(goal, note):
+    spare = mv.Upgrade("spare", "pump", 2, copies=2)
+    plan = mv.improve(mv.compile(PUMP & VALVE), [spare], **goal)
+    assert len(plan) == 0
+    assert note in plan.notes[-1]

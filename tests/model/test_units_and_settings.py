@@ -65,7 +65,10 @@ def test_doubtful_formulas_are_refused(parameters, message):
 
 
 def test_a_letter_becomes_a_unit_only_with_a_notice():
-    with pytest.warns(mv.Notice, match='"/ d" was read as "per day"'):
+    with (
+        pytest.warns(mv.Notice, match="counted in days"),
+        pytest.warns(mv.Notice, match='"/ d" was read as "per day"'),
+    ):
         assert mv.Model(PUMP, parameters={"x": "2 / d"}).time_unit == "days"
 
 

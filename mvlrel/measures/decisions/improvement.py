@@ -231,6 +231,10 @@ def _table(
         verdict = "No plan at a row's cost or less has an unavailability below its bound."
     if not is_finished:
         notes.append(f"The search was stopped, so a better plan may exist. {verdict}")
+    elif not taken and goal.target is not None:
+        notes.append(f"The target is an unavailability, and {goal.target:g} needs no upgrade.")
+    elif not taken:
+        notes.append("No upgrade within the budget lowers the unavailability.")
     if not goal.is_frontier:
         columns = {
             "upgrade": [upgrade.name for upgrade in taken],

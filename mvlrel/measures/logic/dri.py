@@ -106,6 +106,10 @@ def dri(
     notes = []
     if left_out := len(every) - len(groups):
         notes.append(f"{left_out:,} groups lack the states to fail from, and are left out.")
+    if not any(rho_f):
+        notes.append(
+            "None of these failures takes the system from level 1 to 0, which is all that rho_f counts; `derivative` finds the other falls."
+        )
     summary = {"diri_failure": _exactly_one(failure), "diri_repair": _exactly_one(repair)}
     return result(study, columns, summary, notes=notes)
 

@@ -61,7 +61,7 @@ class Scenario:
         """Every `op` that it uses, those of its parameters included."""
         return _operations(formula, self._operations_by_parameter)
 
-    def argument(self, formula: Formula, name: str, own: bool = True) -> Value:
+    def argument(self, formula: Formula, name: str, is_parameter: bool = True) -> Value:
         """Return a law's argument. A plain number counts as a parameter called `name`, by default."""
         formula = self.law_numbers.get(name, formula)
         if name in self.law_numbers and name in self.overrides:
@@ -73,7 +73,7 @@ class Scenario:
             raise ModelError(f"{name} cannot depend on time; a lifetime such as weibull can age")
         else:
             value = self.value(formula)
-        if not (self.order and own) or isinstance(value, Jet):
+        if not (self.order and is_parameter) or isinstance(value, Jet):
             return value
         if (key := (name, id(formula))) not in self.known:
             numbered = itertools.chain([name], (f"{name} #{n}" for n in itertools.count(2)))
@@ -81,9 +81,9 @@ class Scenario:
             self.known[key] = self.known[free] = Jet(value, {free: 1.0}, {})
         return self.known[key]
 
-    def rate(self, formula: Formula, name: str, own: bool = True) -> Value:
+    def rate(self, formula: Formula, name: str, is_parameter: bool = True) -> Value:
         """An argument that cannot be negative."""
-        value = self.argument(formula, name, own)
+        value = self.argument(formula, name, is_parameter)
         plain: Value = value.value if isinstance(value, Jet) else value
         if isinstance(plain, float) and 0 <= plain < np.inf:
             return value
@@ -94,7 +94,7 @@ class Scenario:
 
     def fixed(self, formula: Formula, name: str) -> Value:
         """An argument by which its law has no derivative of the order that is asked for."""
-        value = self.argument(formula, name, own=False)
+        value = self.argument(formula, name, is_parameter=False)
         if isinstance(value, Jet):
             which = "second derivative" if self.order == 2 else "derivative"
             raise ModelError(f"its law has no analytic {which} by {name}; make that a plain number")

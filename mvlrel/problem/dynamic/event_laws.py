@@ -67,7 +67,7 @@ def numbers_of(element: Element, scenario: Scenario) -> tuple[Values, Values, Va
 
     def number(key: str, formula: Formula) -> Values:
         scenario.fixed(formula, f"{component.name}.{key}")
-        value: Values = scenario.rate(formula, f"{component.name}.{key}", own=False)
+        value: Values = scenario.rate(formula, f"{component.name}.{key}", is_parameter=False)
         return value
 
     fields = law.fields
