@@ -200,6 +200,8 @@ def test_refusals_say_where_and_what(body, message, write):
         "r u (); endmodule module r #(N = 0); r #(N + 1) p (), q ();",
         pytest.param(f"assign y = {'a ^ ' * 50_000} a;", id="a long chain"),
         pytest.param(f"assign y = {'(' * 50_000} a {')' * 50_000};", id="deep brackets"),
+        pytest.param(f"{'if (1) begin ' * 100_000} {' end' * 100_000}", id="deep blocks"),
+        pytest.param(f"{'if (0) assign y = a; else ' * 100_000} wire w;", id="many else-ifs"),
         "reg r; always @* while (1) r = a;",
         "function automatic f(x); return f(~x); endfunction assign y = f(a);",
         "wire [9999:0] w = {10000{a}}; assign y = ^(w * w);",
@@ -208,6 +210,12 @@ def test_refusals_say_where_and_what(body, message, write):
 def test_runaway_designs_meet_a_limit(body, write):
     with pytest.raises(mv.LimitError, match="limit"):
         mv.load(write("m.sv", f"module m(input a, output y);\n{body}\nendmodule"))
+
+
+def test_many_blocks_side_by_side_are_not_nesting(write):
+    blocks = "if (0) begin end else if (0) wire w; else begin end\n" * 3100
+    text = f"module m(input a, output y);\n{blocks} assign y = ~a; endmodule"
+    assert list(mv.load(write("m.sv", text)).outputs) == ["y"]
 
 
 def test_several_files_share_macros_and_a_module_is_chosen(write):

@@ -29,6 +29,8 @@ MAX_OPERATORS = 20_000
 MAX_NESTING = 3_000
 _LONG_STRETCH = re.compile(r"(?<![^;,])[^;,]{10000,}+")
 _OPERATOR = re.compile(r"[-+*/%&|^<>=]++")
+# A chain of else-ifs nests too, so an end that an else follows does not close it.
+_NESTING = re.compile(r"\b(?:if|begin|end(?:\s+else)?)\b|;(?!\s*else\b)")
 _COMMENT = re.compile(r"//[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
 # A .v file may be SystemVerilog, or else use the keywords of later standards as names.
 _KEYWORDS = {
@@ -138,6 +140,7 @@ class _Files:
         for path in sorted(new):
             self._texts[path] = dialects.for_synthesis(read_text(path))
             _check_lengths(self._texts[path], path)
+            _check_nesting(self._texts[path], path)
         return bool(new)
 
     def parsed(self) -> syntax.SyntaxTree:
@@ -201,6 +204,24 @@ def _check_lengths(text: str, path: Path) -> None:
                 MAX_OPERATORS,
                 "give a part a wire of its own",
             )
+
+
+def _check_nesting(text: str, path: Path) -> None:
+    """slang limits the nesting of statements, but generate blocks could overflow the stack."""
+    if text.count("if") + text.count("begin") <= MAX_NESTING:
+        return
+    # The depth at which the items of each open block stand.
+    blocks, depth = [0], 0
+    for word in _NESTING.findall(_COMMENT.sub(" ", text)):
+        depth += word == "if" or (word == "begin" and depth == blocks[-1])
+        if word == "begin":
+            blocks.append(depth)
+        elif word.startswith("end") and len(blocks) > 1:
+            depth = blocks.pop()
+        if word in (";", "end"):
+            depth = blocks[-1]
+        if depth > MAX_NESTING:
+            raise too_many(f"levels of nested blocks in {path}", MAX_NESTING, "use a loop")
 
 
 def _compilation(tree: syntax.SyntaxTree, top: str | None) -> ast.Compilation:
