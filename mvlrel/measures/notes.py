@@ -51,15 +51,18 @@ def assumptions(study: Study, conditions: bool = False, timed: bool = True) -> l
 
 
 def _forced_states(problem: Problem) -> list[str]:
-    said = []
+    if not problem.forced:
+        return []
+    parts = (*(problem.as_written or problem).components, *problem.components)
+    said, state_names = [], {part.name: part.states for part in parts}
     for name, state in problem.forced.items():
-        names = problem.components[problem.layout.index(name)].states
+        names = state_names[name]
         if problem.top_event is not None and not names and state < 2:
             # In a tree's file an event is 1 when it occurs, and its state then 0, so it is spelt out.
             said.append(f"{name} {'does not occur' if state else 'occurs'}")
         else:
             said.append(f"{name} is {names[state] if names else f'in state {state}'}")
-    return [f"Forced: {', '.join(said)}."] if said else []
+    return [f"Forced: {', '.join(said)}."]
 
 
 def stated_units(study: Study) -> dict[str, str]:

@@ -14,10 +14,11 @@ from mvlrel.errors import ModelError, refuse_given
 from mvlrel.exact import Floats
 from mvlrel.measures.circuits.outputs import output_probabilities
 from mvlrel.measures.importance.dependent import conditionals_for
+from mvlrel.measures.uncertainty.histories import has_dynamic_modules
 from mvlrel.model.chain import MarkovChain
 from mvlrel.model.circuits.circuit import Circuit, logic_of
 from mvlrel.model.demand import DemandLike
-from mvlrel.model.model import Model, is_dynamic
+from mvlrel.model.model import Model
 from mvlrel.model.structure.combinators import series
 from mvlrel.model.structure.values import Values
 from mvlrel.problem.outcome import Outcome
@@ -116,7 +117,7 @@ def _compare(source: object, demand: DemandLike, against: str) -> _Comparison:
         return np.stack([fails, works], axis=1).ravel()
 
     quantities = [side + state for state in ["", *states] for side in _SIDES]
-    notes = (_SAME_CHAINS,) if is_dynamic(study.model) else ()
+    notes = (_SAME_CHAINS,) if has_dynamic_modules(problem) else ()
     names = _described(ours.engine), _described(theirs.engine)
     return _Comparison(quantities, values(ours), values(theirs), *names, notes)
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from mvlrel.errors import ModelError, notify
 from mvlrel.model.checks import as_mapping
-from mvlrel.model.component import Component, state_number
+from mvlrel.model.component import Component, name_of, state_number
 from mvlrel.model.model import Model
-from mvlrel.problem.intervention import component_to_change, forced
+from mvlrel.problem.intervention import forced
 from mvlrel.problem.phases import phases_of, steady_history
 from mvlrel.problem.problem import Problem
 from mvlrel.system.system import System, study_of
@@ -20,6 +20,7 @@ def force(system: System, states: Mapping[Any, int | str]) -> System:
     What depends on a forced component follows it. Its causes keep their probabilities, and so do
     the other members of its common-cause group, because taking a pump out of service is no evidence
     that anything broke it. `restrict` observes instead. Without dependence the two agree.
+    In a dynamic fault tree, a forced event has occurred from the start or never does.
 
     Parameters
     ----------
@@ -48,13 +49,21 @@ def force(system: System, states: Mapping[Any, int | str]) -> System:
     """
     study = study_of(system)
     problem, numbers = study.problem, dict[str, int]()
+    written = problem.as_written.components if problem.as_written else ()
+    events = {part.name: part for part in written}
     for key, state in as_mapping(states, "the forced states").items():
-        component = component_to_change(study.model, problem, key)
+        component = events.get(name_of(key))
+        if component is None:
+            component = problem.components[problem.layout.index(key)]
         number = _state_in_mission(study.model, component, state)
         if number is None:
             number = _state(problem, component, state)
         if numbers.setdefault(component.name, number) != number:
             raise ModelError(f'"{component.name}" is forced to two states; choose one')
+    if problem.as_written is not None:
+        from mvlrel.problem.dynamic.forcing import with_forced_events
+
+        return System(study.transformed(lambda one: with_forced_events(one, study.model, numbers)))
     if numbers.keys() & problem.definitions.keys():
         return System(study.transformed(lambda problem: forced(problem, numbers)))
     # Only probabilities change, so the diagrams are shared.

@@ -65,7 +65,7 @@ def coherence(system: System) -> Table:
     }
     monotone = ~np.isin(np.arange(len(relevant)), layout.owner[falling])
     columns = {"component": layout.names.copy(), "monotone": monotone, "relevant": relevant}
-    notes = assumptions(study, timed=False) if study.problem.forced else ()
+    notes = assumptions(study, timed=False) if study.problem.forced else problem.notes
     return Table(columns, summary, title=study.model.name, notes=notes)
 
 

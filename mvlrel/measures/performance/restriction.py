@@ -76,7 +76,8 @@ def restriction_summary(system: System) -> Table:
 
 
 def _single_conditions(problem: Problem, conditions: Sequence[object]) -> Iterator[Expression]:
-    names = {component.name: component for component in problem.components}
+    parts = (*(problem.as_written or problem).components, *problem.components)
+    names = {component.name: component for component in parts}
     pending = [parse_expression(c, names) if isinstance(c, str) else c for c in conditions]
     while pending:
         condition = pending.pop()

@@ -124,7 +124,7 @@ def whole_module(problem: Problem) -> ModuleLaw | None:
     node, is_negated = problem.structure, False
     while node.op in ("block", "not"):
         node, is_negated = node.args[0], is_negated != (node.op == "not")
-    if is_negated or problem.allowed or problem.forced or not isinstance(node, Component):
+    if is_negated or problem.allowed or not isinstance(node, Component):
         return None
     variable = next((one for one in problem.variables if one.name == node.name), None)
     law = None if variable is None else law_of(variable)

@@ -30,11 +30,13 @@ def with_dynamic_modules(problem: Problem, model: Model) -> Problem:
     Outside the modules, a trigger becomes one more cause of each of its dependents.
     """
     links = [link for link in model.dependencies if isinstance(link, DynamicLink)]
-    paths = [path.when for tree in problem.event_trees for path in tree.sequences]
+    paths = [path.when for one in problem.event_trees for path in one.sequences]
     outcomes = [*problem.outcomes, *filter(None, [problem.chosen])]
     # They are rewritten together, so that they agree on the modules.
     roots = tuple(dict.fromkeys([problem.structure, *paths, *(one.event for one in outcomes)]))
-    rewriting = _Rewriting(Tree(Expression(_ALL_OUTCOMES, roots, None, False), links), model)
+    certain = {part.name: part for part in problem.components if part.name in problem.forced}
+    tree = Tree(Expression(_ALL_OUTCOMES, roots, None, False), links, certain)
+    rewriting = _Rewriting(tree, model)
     static = dict(zip(roots, rewriting.structure().args, strict=True))
     components = rewriting.in_place_of(problem.components)
     return replace(
@@ -47,8 +49,9 @@ def with_dynamic_modules(problem: Problem, model: Model) -> Problem:
         top_event=None if problem.top_event is None else ~static[problem.structure],
         outcomes=tuple(one._replace(event=static[one.event]) for one in problem.outcomes),
         chosen=problem.chosen and problem.chosen._replace(event=static[problem.chosen.event]),
-        event_trees=tuple(_with_paths(tree, static) for tree in problem.event_trees),
+        event_trees=tuple(_with_paths(one, static) for one in problem.event_trees),
         notes=(*problem.notes, *rewriting.notes()),
+        as_written=problem,
     )
 
 

@@ -1,6 +1,6 @@
 """A dynamic fault tree as a list of numbered elements."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -88,6 +88,8 @@ class Element:
 class Tree:
     """The elements of a structure and of the links that act on it.
 
+    A component in `forced` takes the place of the one of that name, and no trigger acts on it.
+
     Attributes
     ----------
     elements
@@ -98,7 +100,10 @@ class Tree:
         The spares' events whose dormancy has no effect, since the root also reaches them directly.
     """
 
-    def __init__(self, structure: Expression, links: Sequence[DynamicLink]) -> None:
+    def __init__(
+        self, structure: Expression, links: Sequence[DynamicLink], forced: Mapping[str, Component]
+    ) -> None:
+        self._forced = forced
         self.elements: list[Element] = []
         self._numbers: dict[Hashable, int] = {}
         nodes = walk([structure, *(one for link in links for one in link.inputs)])
@@ -143,6 +148,7 @@ class Tree:
     def _element_for(self, node: Expression, is_named: bool) -> int:
         inputs = [self._numbers[arg] for arg in node.args]
         if isinstance(node, Component):
+            node = self._forced.get(node.name, node)
             # It is 1 while it works, so it is the complement of its event.
             event = [self._once(Element(Kind.EVENT, node.name, node))] if node.is_binary else []
             return self._once(Element(Kind.OTHER, node.name, node, event))
@@ -175,7 +181,8 @@ class Tree:
         if isinstance(link, Trigger):
             name = link.name or self.gate_name("trigger", inputs)
             element = Element(Kind.DEPENDENCY, name, link.when, inputs[:1])
-            element.probability, affected = link.probability, list(dict.fromkeys(inputs[1:]))
+            element.probability = link.probability
+            affected = [e for e in dict.fromkeys(inputs[1:]) if self[e].name not in self._forced]
         else:
             kind = Kind.SEQUENCE if isinstance(link, SequenceEnforcer) else Kind.EXCLUSION
             name = link.name or self.gate_name(kind.name.lower(), inputs)

@@ -200,5 +200,5 @@ def test_an_event_within_a_dynamic_module_cannot_be_changed(write):
     assert table.summary["unavailability"] == close(1 - 0.75 * (1 - (1 - math.exp(-1)) ** 2 / 2))
     with pytest.raises(mv.ModelError, match="within a dynamic module"):
         mv.improve(system, [mv.Upgrade("spare", "a", 1, copies=2)], budget=1)
-    with pytest.raises(mv.ModelError, match="within a dynamic module"):
-        mv.force(system, {"a": "occurs"})
+    forced = mv.force(system, {"a": "occurs"})
+    assert mv.availability(forced) == close(0.5 * math.exp(-1))

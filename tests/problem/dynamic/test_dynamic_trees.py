@@ -156,6 +156,9 @@ def test_only_what_is_linked_becomes_a_chain(tree):
     assert "or(east, west)" in " ".join(table.notes)
     with pytest.raises(mv.ModelError, match='"s" is within the dynamic module'):
         mv.joint_importance(mv.compile(model, time=1), groups=[["s", "pipe"]])
+    with pytest.raises(mv.ModelError, match='"s" is within the dynamic module'):
+        mv.restrict(mv.compile(model, time=1), "s == 0")
+    assert "`simulate`" in mv.verify(mv.compile(model, time=1), against="decomposition").notes[0]
 
 
 def test_a_spare_that_is_never_dormant_gets_a_note(tree):
@@ -277,6 +280,41 @@ def test_parameters(tree, tmp_path):
     plain = mv.compile(tree(f"t wsp main standby; {WARM}"), time=2)
     assert mv.unavailability(plain.at(parameters={"standby.dormancy": 1})) == close(hot)
     assert mv.unavailability(pickle.loads(pickle.dumps(plain))) == close(WARM_AT_2)
+
+
+@pytest.mark.parametrize(
+    ("states", "expected"),
+    [
+        ({"b": "occurs"}, 1 - exp(-3)),
+        ({"a": "occurs"}, 1 - exp(-5)),
+        ({"a": 1}, 0),
+        ({"c": 1}, 1 - 1.5 * exp(-1) + 0.5 * exp(-3)),
+        ({"c": "occurs"}, 1),
+        ({"a": "occurs", "c": 1}, 1 - exp(-3)),
+        ({"a": 1, "t": "occurs"}, 1),
+    ],
+)
+def test_forcing_within_a_module(states, expected, tree):
+    model = tree("t csp a b; d fdep c a b; a lambda=1; b lambda=3 dorm=0; c lambda=2")
+    system = one_by_one = mv.compile(model, time=1)
+    for name, state in states.items():
+        one_by_one = mv.force(one_by_one, {name: state})
+    table = mv.analyze(mv.force(system, states))
+    assert [table.summary["unavailability"], mv.unavailability(one_by_one)] == close([expected] * 2)
+    assert table.notes[0].startswith(f"Forced: {next(iter(states))} ")
+    summary = mv.simulate(one_by_one, 2000, confidence=0.9999).summary
+    assert summary["unavailability_low"] <= expected <= summary["unavailability_high"]
+
+
+def test_forcing_cuts_a_trigger_and_breaks_no_sequence(tree):
+    model = tree("t or a x; x and b e; d fdep c a b; a prob=0.1; b prob=0; c prob=0.5; e prob=0.2")
+    system = mv.compile(model)
+    assert mv.unavailability(mv.force(system, {"a": 1})) == close(0.5 * 0.2)
+    observed = mv.restrict(system, "c == 0")
+    assert mv.unavailability(mv.force(observed, {"a": 1})) == close(0.2)
+    system = mv.compile(tree("t and a b; s seq a b; a lambda=1; b lambda=1"), time=1)
+    with pytest.raises(mv.ModelError, match=r'"b" cannot be forced .* "s"'):
+        mv.force(system, {"b": "occurs"})
 
 
 def test_uncertain_rates():
