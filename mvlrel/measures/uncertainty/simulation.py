@@ -11,7 +11,7 @@ from mvlrel.engines.sampling.chunks import sample_count
 from mvlrel.engines.sampling.counting import SampleCounter
 from mvlrel.engines.sampling.engine import SamplingEngine
 from mvlrel.engines.sampling.evaluation import Array, Evaluation
-from mvlrel.errors import ModelError, notify, refuse_given
+from mvlrel.errors import LimitError, ModelError, notify, refuse_given
 from mvlrel.exact import Exact, Floats, whole
 from mvlrel.measures.circuits.outputs import output_rows
 from mvlrel.measures.importance.composite import COMPOSITE, Shifts
@@ -153,6 +153,8 @@ def _estimate(
         raise ModelError("conditionals have rows of their own; ask for them alone")
     outcome = Outcome(problem.structure, _default_demand(problem) if stated is None else stated)
     if sampling.relative_error is not None:
+        if has_dynamic_modules(problem) and not _chains_fit(study):
+            return _unweighted(study, demand, sampling, sampling.relative_error)
         if (table := _weighted(study, outcome, sampling, sampling.relative_error)) is not None:
             return table
         sampling = sampling._replace(samples=min(sampling.samples, DEFAULT_SAMPLES))
@@ -241,7 +243,32 @@ def _weighted(study: Study, outcome: Outcome, sampling: Sampling, wanted: float)
     }
     note = "The samples are weighted, so the share of them that failed is not the unavailability."
     notes = [note] if value < 0.9 * failures / samples else []
+    if has_dynamic_modules(study.problem):
+        notes.append("Each dynamic module was sampled from its chain, so this is no check on that.")
     return result(study, {}, summary, notes=notes, conditions=True)
+
+
+def _chains_fit(study: Study) -> bool:
+    try:
+        return study.probabilities is not None
+    except LimitError:
+        return False
+
+
+def _unweighted(study: Study, demand: DemandLike, sampling: Sampling, wanted: float) -> Table:
+    """The result of ever more plain samples, for where there are no probabilities to weight."""
+    plain = sampling._replace(samples=min(1000, sampling.samples), relative_error=None)
+    while True:
+        summary = _estimate(System(study), plain, None, demand).summary
+        margin = (summary["unavailability_high"] - summary["unavailability_low"]) / 2
+        error = margin * plain.samples / summary["failures"] if summary["failures"] else np.inf
+        if error <= wanted or plain.samples == sampling.samples:
+            break
+        growth = np.clip(1.2 * (error / wanted) ** 2, 2, 30)
+        plain = plain._replace(samples=min(int(growth * plain.samples), sampling.samples))
+    if error > wanted:
+        notify(f"{plain.samples:,} samples do not reach that relative error; raise `max_samples=`")
+    return result(study, {}, {**summary, "relative_error": error}, conditions=True)
 
 
 def _default_demand(problem: Problem) -> Exact:

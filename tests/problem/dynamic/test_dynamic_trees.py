@@ -269,6 +269,10 @@ def test_a_chain_past_the_memory_limit_names_its_module(write):
         with mv.limits(limit), pytest.raises(mv.LimitError, match=r'module "top".*`simulate`'):
             failure(model, None)
     assert 0 < mv.simulate(model, 300).summary["unavailability"] < 1
+    with mv.limits("1MB"):
+        summary = mv.simulate(model, relative_error=0.2).summary
+    width = summary["unavailability_high"] - summary["unavailability_low"]
+    assert width <= 0.4 * summary["unavailability"]
 
 
 def test_parameters(tree, tmp_path):
