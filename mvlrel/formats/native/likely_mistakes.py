@@ -6,6 +6,7 @@ from pathlib import Path
 from mvlrel.errors import listed, notify
 from mvlrel.model.component import Component, Conditional, law_of, name_of
 from mvlrel.model.dependence import CommonCause, Therp
+from mvlrel.model.dynamic_links import DynamicLink
 from mvlrel.model.model import Model, origin_of
 from mvlrel.model.structure.expression import Expression
 from mvlrel.model.structure.node import walk
@@ -14,7 +15,11 @@ from mvlrel.model.structure.polarity import harmful_components
 
 def note_unused(model: Model, others: Iterable[Expression], path: Path) -> None:
     """Tell of components that neither the structure nor the file's other expressions use."""
-    used = {node.name for node in walk([model.structure, *others]) if isinstance(node, Component)}
+    linked = (
+        one for link in model.dependencies if isinstance(link, DynamicLink) for one in link.inputs
+    )
+    roots = [model.structure, *others, *linked]
+    used = {node.name for node in walk(roots) if isinstance(node, Component)}
     for link in model.dependencies:
         if isinstance(link, Therp | CommonCause):
             used.update(link.actions if isinstance(link, Therp) else link.members)

@@ -30,9 +30,10 @@ def mean_life(reliability: OverTime) -> float:
     areas = _GRID * chances
     if not areas.max():
         return 0.0
+    # However small the chance of never failing is, it makes the mean infinite.
+    if chances[-1] > 0.999 * chances[-5]:
+        return np.inf
     if areas[-1] > 1e-12 * areas.max():
-        if chances[-1] > 0.999 * chances[-5]:
-            return np.inf
         raise LimitError("the reliability falls too slowly to be integrated up to the time 1e18")
     used = np.flatnonzero(areas > 1e-13 * areas.max())
     edges = np.append(0, _GRID[max(used[0] - 1, 0) : used[-1] + 2])

@@ -101,6 +101,7 @@ def test_mean_times(tree):
 
     assert mean(f"t wsp main standby; {WARM}") == close(2 + 0.5 / 0.7 / 0.8)
     assert mean("t pand a b; a lambda=0.2; b lambda=0.5") == math.inf
+    assert mean("t and p c; p por a b; a lambda=1; b lambda=1e-40; c lambda=1") == math.inf
     assert mean("t or p c; p por a b; a lambda=1; b lambda=2; c lambda=4") == close(3 / 14)
     stiff = (
         "t csp a b c; a lambda=1e-7; b or d e; d prob=0.5; e lambda=1e3 dorm=0; c lambda=1 dorm=0"
