@@ -1,12 +1,12 @@
 """Static and dynamic fault trees in the Galileo format, as Storm reads it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from mvlrel.errors import ModelError, unknown
+from mvlrel.errors import ModelError, listed, notify, unknown
 from mvlrel.exact import exact, whole
 from mvlrel.formats.options import Options
 from mvlrel.formats.text import located, numbered, read_text
@@ -207,6 +207,18 @@ class _File:
                     str(path),
                     self.lines[name],
                 )
+        if hot := list(dict.fromkeys(self._hot_under_cold_gates())):
+            notify(
+                f"{path}: these spares of a csp gate have no dorm, so they are hot, as Storm reads "
+                f"them: {listed(hot)}; write dorm=0 for a cold spare"
+            )
+
+    def _hot_under_cold_gates(self) -> Iterator[str]:
+        for gate in self.gates.values():
+            for name in gate.inputs[1:] if gate.kind == "csp" else ():
+                words = {word.lower() for word in self.events.get(name, ())}
+                if "lambda" in words and "dorm" not in words:
+                    yield name
 
     def _add(self, name: str, words: list[str], line: int) -> None:
         if name.lower() == "toplevel" and len(words) == 1:

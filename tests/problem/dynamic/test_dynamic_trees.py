@@ -363,3 +363,10 @@ def test_a_model_file_from_the_command_line(run, write):
     assert (summary["unavailability"], summary["mttf"]) == (close(1 - 2 * exp(-1)), close(2))
     assert not run.err
     assert run.json("analyze", write("plant.toml", text), "--mttf")["summary"] == {"mttf": close(2)}
+
+
+def test_a_cold_gate_whose_spare_is_hot_gets_a_notice(write):
+    path = write("t.dft", 'toplevel "T"; "T" csp "a" "b"; "a" lambda=1; "b" lambda=1;')
+    with pytest.warns(mv.Notice, match="they are hot.*: b; write dorm=0"):
+        system = mv.compile(mv.load(path), time=1)
+    assert mv.unavailability(system) == close((1 - math.exp(-1)) ** 2)
