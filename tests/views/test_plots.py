@@ -30,3 +30,9 @@ def test_a_plot_takes_and_returns_its_axes():
     assert mv.plot_importance(mv.importance(mv.compile(mv.series(parts))), ax=ax) is ax
     assert [bar.get_width() for bar in ax.patches] == [0.9, 0.5]
     ax.figure.draw_without_rendering()
+
+
+@pytest.mark.parametrize("name", [name for name in mv.__all__ if name.startswith("plot_")])
+def test_a_system_in_place_of_a_table_is_refused(name):
+    with pytest.raises(mv.ModelError, match="plots the table that"):
+        getattr(mv, name)(mv.compile(mv.Component("a", reliability=0.9)))

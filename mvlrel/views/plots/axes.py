@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from mvlrel.errors import ModelError
 from mvlrel.table import Table
 from mvlrel.table.display import cell
 
@@ -11,6 +12,12 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which stay apart under colour blindness.
 BLUE, ORANGE = "#0072b2", "#d55e00"
 CYCLE = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#f0e442")
+
+
+def require_table(table: object, measure: str) -> None:
+    """Refuse anything but a measure's result, such as the system itself."""
+    if not isinstance(table, Table):
+        raise ModelError(f"this plots the table that `{measure}` returns, not {table!r}")
 
 
 def label_of(text: object, most: int = 40) -> str:

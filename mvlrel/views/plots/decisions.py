@@ -7,7 +7,7 @@ import numpy as np
 from mvlrel.errors import ModelError
 from mvlrel.exact import Floats
 from mvlrel.table import Table
-from mvlrel.views.plots.axes import BLUE, ORANGE, axes_for, label_of
+from mvlrel.views.plots.axes import BLUE, ORANGE, axes_for, label_of, require_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,6 +36,7 @@ def plot_comparison(table: Table, *, ax: "Axes | None" = None) -> "Axes":
     >>> plot_comparison(table, ax=Figure().subplots()).get_xlabel()
     'unavailability'
     """
+    require_table(table, "compare")
     risks, places = table["unavailability"], np.arange(len(table["design"]))
     ax = axes_for(table, ax)
     ax.axvline(risks[0], color="gray", linestyle=":", linewidth=1)
@@ -76,6 +77,7 @@ def plot_frontier(table: Table, *, ax: "Axes | None" = None) -> "Axes":
     >>> plot_frontier(table, ax=Figure().subplots()).get_xlabel()
     'cost'
     """
+    require_table(table, "improve")
     if "upgrades" not in table.columns:
         raise ModelError("this table is no frontier; make one with `frontier=`")
     costs, risks, ax = table["cost"], table["unavailability"], axes_for(table, ax)

@@ -13,7 +13,7 @@ from mvlrel.exact import Floats, Number
 from mvlrel.table import Table
 from mvlrel.table.display import cell
 from mvlrel.table.files import write_whole
-from mvlrel.views.plots.axes import BLUE, CYCLE, ORANGE, axes_for, label_of
+from mvlrel.views.plots.axes import BLUE, CYCLE, ORANGE, axes_for, label_of, require_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,12 +86,26 @@ def plot_importance(
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['b', 'a']
     """
+    require_table(table, "importance")
     measure = _numeric(table, measure)
     best = table.take(np.argsort(-abs(table[measure]), kind="stable")[:top]).sort(measure)
     ax = axes_for(table, ax, len(best), len(table))
-    _bars(ax, next(iter(best.columns.values())).tolist(), best[measure], color=BLUE)
+    _bars(ax, _row_labels(best), best[measure], color=BLUE)
     ax.set_xlabel(measure)
     return ax
+
+
+def _row_labels(table: Table) -> list[str]:
+    """A circuit's output has a row for each input, and a many-valued signal one for each value."""
+    first = next(iter(table.columns))
+    if first != "output":
+        return list(table[first].tolist())
+    return [
+        (f"{row['input']}" if "input" in row else row["output"])
+        + (f" = {row['value']}" if "value" in row else "")
+        + (f" on {row['output']}" if "input" in row else "")
+        for row in table.rows
+    ]
 
 
 def plot_joint(
@@ -123,6 +137,7 @@ def plot_joint(
     >>> float(ax.images[0].get_array()[0, 1])
     -1.0
     """
+    require_table(table, "joint_importance")
     measure, pairs = _numeric(table, measure), table["components"]
     if pairs.shape[1] != 2:
         return plot_importance(table, measure, ax=ax, top=top)
@@ -185,6 +200,7 @@ def plot_distribution(
     >>> plot_distribution(mv.distribution(mv.compile(a + b)), 2, ax=Figure().subplots()).get_xticks()
     array([0., 1., 2.])
     """
+    require_table(table, "distribution")
     levels, chances = table["performance"].astype(float), table["probability"]
     ax = axes_for(table, ax)
     short = levels < (-np.inf if demand is None else float(demand))
@@ -240,6 +256,7 @@ def plot_dri(table: Table, *, ax: "Axes | None" = None, top: int = MOST) -> "Axe
     >>> plot_dri(mv.dri(mv.compile(a & b)), ax=Figure().subplots()).get_xlabel()
     'CDRI'
     """
+    require_table(table, "dri")
     best = table.sort("cdri_failure").take(slice(top))
     ax = axes_for(table, ax, len(best), len(table))
     for name, color, offset in (("failure", ORANGE, -0.2), ("repair", BLUE, 0.2)):
@@ -284,6 +301,7 @@ def plot_curve(
     >>> plot_curve(table, ax=Figure().subplots()).get_ylabel()
     'availability'
     """
+    require_table(table, "curve")
     if len(table.columns) < 2:
         raise ModelError("this table has no curve to plot")
     (over, points), *others = table.columns.items()
@@ -300,7 +318,8 @@ def plot_curve(
             color, dashes = CYCLE[index % len(CYCLE)], ("-", "--", "-.")[index % 3]
             ax.plot(points, table[name], color=color, linestyle=dashes, label=label_of(name))
         ax.set_ylabel(label_of(names[0]) if len(names) == 1 else "" if columns else "importance")
-    ax.set_xlabel(label_of(over))
+    unit = table.summary.get("time_unit") if over == "time" else None
+    ax.set_xlabel(f"time ({unit})" if unit else label_of(over))
     ax.ticklabel_format(useOffset=False)
     if len(ax.lines) + len(ax.collections) > 1:
         ax.legend(frameon=False, fontsize="small")

@@ -90,7 +90,8 @@ def _(circuit: Circuit, time: float | str | None) -> Contents:
     )
     signals = dict.fromkeys(logic.signals, "")
     contents = Contents(circuit.name, [size], live_circuit(logic), parts=signals)
-    is_affordable = bool(logic.gates) and len(logic.gates) * outputs.summary["nodes"] < 2e7
+    nodes = outputs.summary["nodes"] or math.inf
+    is_affordable = bool(logic.gates) and len(logic.gates) * nodes < 2e7
     options = Options(color_by="observability" if is_affordable else None)
     contents.add("Netlist", lambda: picture_of(circuit, options))
     contents.sections.append(("Outputs", outputs))
