@@ -41,6 +41,18 @@ def plain(value: Exact) -> int | float:
     return value.numerator if value.denominator == 1 else float(value)
 
 
+def sort_key(value: Exact) -> tuple[float, Exact]:
+    """Return a key that orders as the value does, and far faster, since it seldom compares fractions.
+
+    >>> sorted([10**400, Fraction(1, 3), -(10**400), 0], key=sort_key)[1:3]
+    [0, Fraction(1, 3)]
+    """
+    try:
+        return value.numerator / value.denominator, value
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf, value
+
+
 def numeral(value: Exact) -> str:
     """Every digit, at any size. `str` refuses integers beyond 4,300 digits."""
     if value.denominator == 1:

@@ -2,10 +2,9 @@
 
 import argparse
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mvlrel.cli.options import refuse
 from mvlrel.cli.sources import Source, source_of
@@ -13,6 +12,9 @@ from mvlrel.errors import Error, missing_extra
 from mvlrel.formats.files import load
 from mvlrel.formats.options import Options
 from mvlrel.formats.text import located
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 SCHEDULER_TIMEOUT = 5
 
@@ -51,7 +53,7 @@ class Request:
         refuse(self.options, keys, why)
 
     @contextmanager
-    def executor(self) -> Iterator[Executor | None]:
+    def executor(self) -> Iterator["Executor | None"]:
         """Give what --scheduler or --workers asks for, for the length of a `with` block."""
         if self.scheduler:
             try:

@@ -40,7 +40,8 @@ class Diagram(Displayed):
 
     Examples
     --------
-    >>> x, y = Diagram.variable("x", 3), Diagram.variable("y", 3)
+    >>> import mvlrel as mv
+    >>> x, y = mv.Diagram.variable("x", 3), mv.Diagram.variable("y", 3)
     >>> (x + y >= 3).count()
     3
     >>> (y & (x == 2)).count()
@@ -65,7 +66,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> Diagram.variable("pump", [0, 50, 100]).levels
+        >>> import mvlrel as mv
+        >>> mv.Diagram.variable("pump", [0, 50, 100]).levels
         [0, 50, 100]
         """
         if isinstance(values, int):
@@ -83,7 +85,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> Diagram.constant(2).levels
+        >>> import mvlrel as mv
+        >>> mv.Diagram.constant(2).levels
         [2]
         """
         return Diagram.from_table(np.array(value), [])
@@ -101,7 +104,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> Diagram.from_table([[0, 0, 1], [0, 1, 2]], ["x", "y"]).variables
+        >>> import mvlrel as mv
+        >>> mv.Diagram.from_table([[0, 0, 1], [0, 1, 2]], ["x", "y"]).variables
         {'x': 2, 'y': 3}
         """
         array, variables = np.asarray(table, object), _names(variables, "the variables")
@@ -148,7 +152,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> (Diagram.variable("x", 3) - Diagram.variable("y", 3)).evaluate({"y": 0, "x": 2})
+        >>> import mvlrel as mv
+        >>> (mv.Diagram.variable("x", 3) - mv.Diagram.variable("y", 3)).evaluate({"y": 0, "x": 2})
         2
         """
         mdd = self._mdd
@@ -164,7 +169,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> (Diagram.variable("x", 3) | Diagram.variable("y", 3)).count(2)
+        >>> import mvlrel as mv
+        >>> (mv.Diagram.variable("x", 3) | mv.Diagram.variable("y", 3)).count(2)
         5
         """
         return _native.count(self._mdd.frozen, [int(hit) for hit in self._hits(value)], memory())
@@ -179,7 +185,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> list((Diagram.variable("x", 3) & Diagram.variable("y", 3)).solutions(2))
+        >>> import mvlrel as mv
+        >>> list((mv.Diagram.variable("x", 3) & mv.Diagram.variable("y", 3)).solutions(2))
         [{'x': 2, 'y': 2}]
         """
         nodes = self._mdd.nodes
@@ -191,7 +198,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> (Diagram.variable("x") + Diagram.variable("y")).to_table().tolist()
+        >>> import mvlrel as mv
+        >>> (mv.Diagram.variable("x") + mv.Diagram.variable("y")).to_table().tolist()
         [[0, 1], [1, 2]]
         """
         if math.prod(self._mdd.variables.values()) > MAX_TABLE:
@@ -210,7 +218,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> Diagram.variable("x", 3).to_networkx().number_of_edges()
+        >>> import mvlrel as mv
+        >>> mv.Diagram.variable("x", 3).to_networkx().number_of_edges()
         3
         """
         import networkx
@@ -235,7 +244,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> (Diagram.variable("x", 3) + Diagram.variable("y", 3)).cofactor({"x": 2}).levels
+        >>> import mvlrel as mv
+        >>> (mv.Diagram.variable("x", 3) + mv.Diagram.variable("y", 3)).cofactor({"x": 2}).levels
         [2, 3, 4]
         """
         fixed = _checked_states(self._mdd, states)
@@ -252,7 +262,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> Diagram.variable("x", 4).map(lambda value: value % 2).levels
+        >>> import mvlrel as mv
+        >>> mv.Diagram.variable("x", 4).map(lambda value: value % 2).levels
         [0, 1]
         """
         old = self._mdd.values
@@ -273,7 +284,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> (Diagram.variable("x") & Diagram.variable("y")).reorder(["y", "x"]).order
+        >>> import mvlrel as mv
+        >>> (mv.Diagram.variable("x") & mv.Diagram.variable("y")).reorder(["y", "x"]).order
         ['y', 'x']
         """
         order = _names(order, "an order")
@@ -292,7 +304,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> Diagram.variable("x").if_else(5, 7).to_table().tolist()
+        >>> import mvlrel as mv
+        >>> mv.Diagram.variable("x").if_else(5, 7).to_table().tolist()
         [7, 5]
         """
         branches = [mdd_of(then), mdd_of(otherwise)]
@@ -310,7 +323,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> Diagram.variable("x", 3).eq(Diagram.variable("y", 3)).count()
+        >>> import mvlrel as mv
+        >>> mv.Diagram.variable("x", 3).eq(mv.Diagram.variable("y", 3)).count()
         3
         """
         return _combine(gates.EQUAL, self, other)
@@ -325,7 +339,8 @@ class Diagram(Displayed):
 
         Examples
         --------
-        >>> Diagram.variable("x", 3).ne(Diagram.variable("y", 3)).count()
+        >>> import mvlrel as mv
+        >>> mv.Diagram.variable("x", 3).ne(mv.Diagram.variable("y", 3)).count()
         6
         """
         return ~_combine(gates.EQUAL, self, other)

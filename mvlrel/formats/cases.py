@@ -56,7 +56,7 @@ def from_cases(
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.5), mv.Component("b", reliability=0.5)
     >>> seen = [{"a": 0, "b": 1, "works": 0}, {"a": 1, "b": 1, "works": 1}]
-    >>> summary = mv.analyze(mv.compile(from_cases(seen, [a, b], "works"))).summary
+    >>> summary = mv.analyze(mv.compile(mv.from_cases(seen, [a, b], "works"))).summary
     >>> summary["availability_low"], summary["availability_high"]
     (0.25, 0.5)
     """

@@ -98,11 +98,12 @@ def load(
 
     Examples
     --------
+    >>> import mvlrel as mv
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = Path(folder, "pump.toml")
     ...     _ = path.write_text('structure = "pump"\\ncomponents.pump.mttf = "900 h"')
-    ...     load(path, time="2 days").time
+    ...     mv.load(path, time="2 days").time
     48.0
     """
     if ending(path) not in READERS:

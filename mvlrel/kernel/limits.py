@@ -70,7 +70,7 @@ def limits(
     Examples
     --------
     >>> import mvlrel as mv
-    >>> with limits("500MB", threads=1):
+    >>> with mv.limits("500MB", threads=1):
     ...     mv.availability(mv.compile(mv.Component("a", reliability=0.9)))
     0.9
     """

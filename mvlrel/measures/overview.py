@@ -36,7 +36,7 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> analyze(mv.compile(a & b)).rows
+    >>> mv.analyze(mv.compile(a & b)).rows
     [{'component': 'b', 'birnbaum': 0.9}, {'component': 'a', 'birnbaum': 0.8}]
     """
     study = study_of(system)
@@ -45,8 +45,8 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
 
         return bounds_from_cases(study, demand)
     problem, analysis = study.problem, study.analysis(demand)
-    given = conditionals_for(analysis, study.probabilities.rows)
-    summary = baseline(given) | {
+    conditionals = conditionals_for(analysis, study.probabilities.rows)
+    summary = baseline(conditionals) | {
         "demand": _in_words(analysis.outcome.demand or 0),
         "components": len(problem.reported),
         "engine": analysis.engine.name,
@@ -54,10 +54,10 @@ def analyze(system: System, demand: DemandLike = None) -> Table:
     }
     if isinstance(analysis.outcome.demand, DemandProfile):
         summary |= shortfall(study, analysis)
-    summary |= top_summary(study, given.baseline_unavailability.item())
+    summary |= top_summary(study, conditionals.baseline_unavailability.item())
     columns = {
         "component": problem.layout.names[problem.reported],
-        "birnbaum": given.birnbaum[0, problem.reported],
+        "birnbaum": conditionals.birnbaum[0, problem.reported],
         **label_column(problem),
     }
     frequency, notes = frequency_overview(study, analysis)

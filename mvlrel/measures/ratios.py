@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 from mvlrel.exact import Floats
 
 
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
     """Return the quotient, in which x/0 is infinite and 0/0 is undefined."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return np.asarray(np.divide(numerator, np.add(denominator, 0.0)), float)
+    return np.asarray(np.divide(numerator, np.add(denominator, 0.0)), float)
 
 
 def zero_within_rounding(total: Floats, magnitude: Floats) -> Floats:

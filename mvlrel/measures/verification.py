@@ -72,9 +72,9 @@ def verify(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> verify(a & b).summary["agrees"]
+    >>> mv.verify(a & b).summary["agrees"]
     True
-    >>> verify(a & b, against="decomposition").summary["agrees"]
+    >>> mv.verify(a & b, against="decomposition").summary["agrees"]
     True
     """
     comparison = _compare(source, demand, exact_engine_name(against))
@@ -111,9 +111,11 @@ def _compare(source: object, demand: DemandLike, against: str) -> _Comparison:
     ]
 
     def values(analysis: Analysis) -> Floats:
-        given = conditionals_for(analysis, rows)
-        fails = np.append(given.baseline_unavailability, given.unavailability[0, places])
-        works = np.append(given.baseline_availability, given.availability[0, places])
+        conditionals = conditionals_for(analysis, rows)
+        fails = np.append(
+            conditionals.baseline_unavailability, conditionals.unavailability[0, places]
+        )
+        works = np.append(conditionals.baseline_availability, conditionals.availability[0, places])
         return np.stack([fails, works], axis=1).ravel()
 
     quantities = [side + state for state in ["", *states] for side in _SIDES]

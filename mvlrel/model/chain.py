@@ -86,7 +86,7 @@ class MarkovChain(Displayed):
     Examples
     --------
     >>> import mvlrel as mv
-    >>> pump = MarkovChain([("up", "down", "lam"), ("down", "up", 3)], ["up"], {"lam": 1})
+    >>> pump = mv.MarkovChain([("up", "down", "lam"), ("down", "up", 3)], ["up"], {"lam": 1})
     >>> pump
     <MarkovChain of 2 states and 2 transitions>
     >>> mv.state_probabilities(pump)["probability"]
@@ -158,12 +158,13 @@ class MarkovChain(Displayed):
         --------
         A state is the number of pumps that work, and one crew repairs them.
 
+        >>> import mvlrel as mv
         >>> def moves(working):
         ...     if working > 0:
         ...         yield working - 1, working * 0.01
         ...     if working < 3:
         ...         yield working + 1, 0.5
-        >>> MarkovChain.from_rules(3, moves, lambda working: working >= 2).up
+        >>> mv.MarkovChain.from_rules(3, moves, lambda working: working >= 2).up
         [3, 2]
         """
         if not callable(moves) or not is_hashable(initial):
@@ -225,7 +226,8 @@ class MarkovChain(Displayed):
 
         Examples
         --------
-        >>> MarkovChain.from_units(3, 2, 0.001, 0.5, cold_spares=1, crews=1).up
+        >>> import mvlrel as mv
+        >>> mv.MarkovChain.from_units(3, 2, 0.001, 0.5, cold_spares=1, crews=1).up
         [0, 1, 2]
         """
         running = whole(units, "units", 1, MAX_STATES)
@@ -266,7 +268,8 @@ class MarkovChain(Displayed):
 
         Examples
         --------
-        >>> MarkovChain([("new", "worn", 1), ("worn", "dead", 2)], lambda s: s != "dead").up
+        >>> import mvlrel as mv
+        >>> mv.MarkovChain([("new", "worn", 1), ("worn", "dead", 2)], lambda s: s != "dead").up
         ['new', 'worn']
         """
         return [state for state, works in zip(self.states, self._space.up, strict=True) if works]
@@ -286,7 +289,7 @@ class MarkovChain(Displayed):
         Examples
         --------
         >>> import mvlrel as mv
-        >>> lamp = MarkovChain([("on", "off", "lam")], ["on"], {"lam": 0.5})
+        >>> lamp = mv.MarkovChain([("on", "off", "lam")], ["on"], {"lam": 0.5})
         >>> mv.mean_time_to_failure(lamp.with_parameters({"lam": 0.25}))
         4.0
         """
@@ -306,7 +309,8 @@ class MarkovChain(Displayed):
 
         Examples
         --------
-        >>> list(MarkovChain([("on", "off", 0.5)], ["on"]).to_networkx().edges(data="rate"))
+        >>> import mvlrel as mv
+        >>> list(mv.MarkovChain([("on", "off", 0.5)], ["on"]).to_networkx().edges(data="rate"))
         [('on', 'off', '0.5')]
         """
         import networkx

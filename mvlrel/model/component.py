@@ -88,7 +88,8 @@ class Component(Expression):
 
     Examples
     --------
-    >>> pump = Component("pump", [0.02, 0.08, 0.9], values=[0, 50, 100])
+    >>> import mvlrel as mv
+    >>> pump = mv.Component("pump", [0.02, 0.08, 0.9], values=[0, 50, 100])
     >>> pump.values
     (0, 50, 100)
     """

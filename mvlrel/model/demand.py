@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mvlrel.errors import ModelError
-from mvlrel.exact import Exact, Floats, Number, exact
+from mvlrel.exact import Exact, Floats, Number, exact, sort_key
 from mvlrel.model.checks import as_list, in_order, labelled
 from mvlrel.units import performance_in
 
@@ -32,7 +32,8 @@ class DemandProfile:
 
     Examples
     --------
-    >>> DemandProfile([100, 80, 80])
+    >>> import mvlrel as mv
+    >>> mv.DemandProfile([100, 80, 80])
     DemandProfile(levels=(80, 100), durations=(2.0, 1.0))
     """
 
@@ -51,8 +52,9 @@ class DemandProfile:
         for level, span in zip(demands, hours, strict=True):
             if span:
                 merged.setdefault(level, []).append(span)
-        object.__setattr__(self, "levels", tuple(sorted(merged)))
-        object.__setattr__(self, "durations", tuple(math.fsum(merged[v]) for v in self.levels))
+        rising = sorted(merged.items(), key=lambda entry: sort_key(entry[0]))
+        object.__setattr__(self, "levels", tuple(level for level, _ in rising))
+        object.__setattr__(self, "durations", tuple(math.fsum(spans) for _, spans in rising))
 
 
 def _paired(levels: Any, durations: Any) -> tuple[list[Number], list[Number]]:

@@ -67,7 +67,7 @@ class Therp:
     --------
     >>> import mvlrel as mv
     >>> notice, act = mv.event("notice", 0.25), mv.event("act", 0.5)
-    >>> tree = mv.fault_tree(notice & act, dependencies=[Therp([notice, act], "high")])
+    >>> tree = mv.fault_tree(notice & act, dependencies=[mv.Therp([notice, act], "high")])
     >>> mv.unavailability(mv.compile(tree))
     0.1875
     """
@@ -128,7 +128,7 @@ class CommonCause:
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.event("a", 0.01), mv.event("b", 0.01)
-    >>> tree = mv.fault_tree(a & b, dependencies=[CommonCause("pumps", [a, b], "beta", 0.1)])
+    >>> tree = mv.fault_tree(a & b, dependencies=[mv.CommonCause("pumps", [a, b], "beta", 0.1)])
     >>> round(mv.unavailability(mv.compile(tree)), 6)
     0.001081
     """

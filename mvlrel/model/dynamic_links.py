@@ -34,7 +34,7 @@ class Trigger:
     --------
     >>> import mvlrel as mv
     >>> power, a, b = mv.event("power", 0.5), mv.event("a", 0), mv.event("b", 0)
-    >>> tree = mv.fault_tree(a & b, dependencies=[Trigger(power, [a, b], probability=0.25)])
+    >>> tree = mv.fault_tree(a & b, dependencies=[mv.Trigger(power, [a, b], probability=0.25)])
     >>> mv.unavailability(mv.compile(tree))
     0.125
     """
@@ -70,7 +70,7 @@ class Trigger:
         Examples
         --------
         >>> import mvlrel as mv
-        >>> len(Trigger(mv.event("power", 0.5), [mv.event("pump", 0.1)]).inputs)
+        >>> len(mv.Trigger(mv.event("power", 0.5), [mv.event("pump", 0.1)]).inputs)
         2
         """
         return (self.when, *self.fail)
@@ -91,7 +91,7 @@ class SequenceEnforcer:
     --------
     >>> import mvlrel as mv
     >>> liner, wall = mv.event("liner", mttf=2), mv.event("wall", mttf=5)
-    >>> tree = mv.fault_tree(wall, dependencies=[SequenceEnforcer([liner, wall])])
+    >>> tree = mv.fault_tree(wall, dependencies=[mv.SequenceEnforcer([liner, wall])])
     >>> round(mv.mean_time_to_failure(mv.compile(tree)), 6)
     7.0
     """
@@ -118,7 +118,7 @@ class MutualExclusion:
     --------
     >>> import mvlrel as mv
     >>> shut, open_ = mv.event("shut", failure_rate=3), mv.event("open", failure_rate=1)
-    >>> tree = mv.fault_tree(open_, dependencies=[MutualExclusion([shut, open_])])
+    >>> tree = mv.fault_tree(open_, dependencies=[mv.MutualExclusion([shut, open_])])
     >>> round(mv.unavailability(mv.compile(tree, time=100)), 9)
     0.25
     """

@@ -30,7 +30,7 @@ def event(name: str, probability: Number | str | None = None, **details: Any) ->
     Examples
     --------
     >>> import mvlrel as mv
-    >>> mv.unavailability(mv.compile(fault_tree(event("leak", "25 %"))))
+    >>> mv.unavailability(mv.compile(mv.fault_tree(mv.event("leak", "25 %"))))
     0.25
     """
     return ~Component(name, unavailability=probability, **details)
@@ -55,8 +55,8 @@ def with_recovery(error: Expression, recovery: Expression | Number | str) -> Exp
     Examples
     --------
     >>> import mvlrel as mv
-    >>> check = with_recovery(event("check", 0.5), 0.25)
-    >>> mv.unavailability(mv.compile(fault_tree(with_recovery(event("slip", 0.5), check))))
+    >>> check = mv.with_recovery(mv.event("check", 0.5), 0.25)
+    >>> mv.unavailability(mv.compile(mv.fault_tree(mv.with_recovery(mv.event("slip", 0.5), check))))
     0.0625
     """
     basic, depth = error, 1
@@ -98,8 +98,8 @@ def fault_tree(top: Operand, components: Iterable[Expression] = (), **details: A
     Examples
     --------
     >>> import mvlrel as mv
-    >>> top = event("pump", 0.5) & event("valve", 0.25)
-    >>> mv.unavailability(mv.compile(fault_tree(top)))
+    >>> top = mv.event("pump", 0.5) & mv.event("valve", 0.25)
+    >>> mv.unavailability(mv.compile(mv.fault_tree(top)))
     0.125
     """
     root = as_binary(operand(top), "a top event")

@@ -105,8 +105,9 @@ class Model(Displayed):
 
     Examples
     --------
-    >>> pump = Component("pump", mttf="2 years", mttr="0.01 years")
-    >>> model = Model(pump, time="0.5 years")
+    >>> import mvlrel as mv
+    >>> pump = mv.Component("pump", mttf="2 years", mttr="0.01 years")
+    >>> model = mv.Model(pump, time="0.5 years")
     >>> model.time, model.time_unit
     (0.5, 'years')
     """
@@ -188,8 +189,9 @@ class Model(Displayed):
 
         Examples
         --------
-        >>> a, b = Component("a", reliability=0.9), Component("b", reliability=0.8)
-        >>> list(Model(a & b).to_networkx().edges)
+        >>> import mvlrel as mv
+        >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
+        >>> list(mv.Model(a & b).to_networkx().edges)
         [('a', 2), ('b', 2)]
         """
         import networkx

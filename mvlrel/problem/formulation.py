@@ -23,7 +23,7 @@ def problem_of(model: Model) -> Problem:
         model.components,
         top_event=origin.top_event,
         unreported=origin.random_inputs,
-        choice_needed=undetermined(model.structure).message if is_partial(model.structure) else "",
+        why_undefined=undetermined(model.structure).message if is_partial(model.structure) else "",
     )
     static = [link for link in model.dependencies if isinstance(link, Dependence)]
     problem = with_dependence(problem, static)

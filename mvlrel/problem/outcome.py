@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mvlrel.errors import ModelError
-from mvlrel.exact import Exact, Floats
+from mvlrel.exact import Exact, Floats, sort_key
 from mvlrel.model.demand import Demand, DemandProfile, time_shares
 from mvlrel.model.structure.expression import Expression
 
@@ -65,7 +65,8 @@ class Outcome:
         met = np.concatenate([[0], np.cumsum(shares)])
         missed = np.concatenate([np.cumsum(shares[::-1])[::-1], [0]])
         met[-1] = missed[0] = 1
-        places = [bisect_right(self.demand.levels, value) for value in values]
+        levels = [sort_key(level) for level in self.demand.levels]
+        places = [bisect_right(levels, sort_key(value)) for value in values]
         return met[places], missed[places]
 
 

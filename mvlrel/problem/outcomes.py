@@ -47,7 +47,7 @@ def with_outcomes(problem: Problem, stated: Outcomes) -> Problem:
         return with_failure(problem, _find(problem, stated.outcome))
     if stated.has_top and stated.initiator is None:
         return problem
-    return replace(problem, choice_needed=_choice(problem, stated))
+    return replace(problem, why_undefined=_choice(problem, stated))
 
 
 def with_failure(problem: Problem, outcome: NamedOutcome) -> Problem:
@@ -57,7 +57,7 @@ def with_failure(problem: Problem, outcome: NamedOutcome) -> Problem:
         structure=~outcome.event,
         top_event=outcome.event,
         chosen=outcome,
-        choice_needed="",
+        why_undefined="",
     )
 
 

@@ -52,9 +52,10 @@ class Problem:
         The trees that they come from, with a last sequence for whatever one leaves uncovered.
     chosen
         The outcome that has been made the top event, if any.
-    choice_needed
-        If the problem has outcomes but no failure yet, the message that asks for one. Its structure
-        then only holds the place, as does one that is known only in some observed cases.
+    why_undefined
+        If the system's failure is not defined, the message that says why: no outcome has been chosen
+        yet, or the structure is known only in some observed cases. The structure then only holds
+        the place.
     unreported
         The components that results leave out, such as a circuit's random inputs.
     notes
@@ -74,7 +75,7 @@ class Problem:
     outcomes: tuple["NamedOutcome", ...] = ()
     event_trees: tuple["EventTree", ...] = ()
     chosen: "NamedOutcome | None" = None
-    choice_needed: str = ""
+    why_undefined: str = ""
     unreported: frozenset[str] = frozenset()
     notes: tuple[str, ...] = ()
     forced: Mapping[str, int] = field(default_factory=dict)
@@ -104,8 +105,8 @@ class Problem:
 
     def require_failure(self) -> None:
         """Refuse a problem that has named outcomes, of which none has been made the failure."""
-        if self.choice_needed:
-            raise ModelError(self.choice_needed)
+        if self.why_undefined:
+            raise ModelError(self.why_undefined)
 
     def is_variable(self, component: Component) -> bool:
         """Return whether the component's probabilities are simply those of its variable."""

@@ -29,9 +29,9 @@ def from_diagram(diagram: Diagram, components: Iterable[Component]) -> Expressio
     Examples
     --------
     >>> import mvlrel as mv
-    >>> flow = Diagram.from_table([[0, 0, 0], [0, 40, 100]], ["valve", "pump"])
+    >>> flow = mv.Diagram.from_table([[0, 0, 0], [0, 40, 100]], ["valve", "pump"])
     >>> parts = [mv.Component("valve", reliability=0.5), mv.Component("pump", [0.25, 0.25, 0.5])]
-    >>> mv.availability(mv.compile(from_diagram(flow, parts), demand=100))
+    >>> mv.availability(mv.compile(mv.from_diagram(flow, parts), demand=100))
     0.25
     """
     if not isinstance(diagram, Diagram):

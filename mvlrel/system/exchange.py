@@ -56,7 +56,7 @@ def from_dd(
     >>> from dd.autoref import BDD
     >>> bdd = BDD()
     >>> bdd.declare("a", "b")
-    >>> mv.availability(from_dd(bdd.add_expr("a & b"), {"a": 0.5, "b": 0.25}))
+    >>> mv.availability(mv.from_dd(bdd.add_expr("a & b"), {"a": 0.5, "b": 0.25}))
     0.125
     """
     manager = getattr(function, "bdd", None) if manager is None else manager
@@ -142,7 +142,7 @@ def to_dd(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> manager, function = to_dd(mv.compile(a | b))
+    >>> manager, function = mv.to_dd(mv.compile(a | b))
     >>> manager.count(function)
     3
     """

@@ -27,7 +27,7 @@ def save(model: System | Model | Expression | Circuit | MarkovChain, path: files
     >>> import mvlrel as mv
     >>> from tempfile import TemporaryDirectory
     >>> with TemporaryDirectory() as folder:
-    ...     save(mv.Component("a", reliability=0.9), f"{folder}/model.toml")
+    ...     mv.save(mv.Component("a", reliability=0.9), f"{folder}/model.toml")
     ...     mv.load(f"{folder}/model.toml")
     <Model of 1 components: a>
     """

@@ -90,18 +90,23 @@ def to_text(shown: Shown) -> str:
     return "\n\n".join(part for part in parts if part)
 
 
-def _grid(shown: Shown) -> str:
+def _width(text: str) -> int:
+    """The columns that a terminal gives it. Most tables are ASCII, and need not wait for rich."""
+    if text.isascii():
+        return len(text)
     from rich.cells import cell_len
 
+    return cell_len(text)
+
+
+def _grid(shown: Shown) -> str:
     lines = [shown.headers, *shown.rows]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     out = io.StringIO()
     for line in lines:
         padded = (
-            " " * (width - cell_len(text)) + text
-            if right
-            else text + " " * (width - cell_len(text))
+            " " * (width - _width(text)) + text if right else text + " " * (width - _width(text))
             for text, width, right in zip(line, widths, shown.numeric, strict=True)
         )
         print("  ".join(padded).rstrip(), file=out)

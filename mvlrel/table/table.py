@@ -45,7 +45,8 @@ class Table:
 
     Examples
     --------
-    >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+    >>> import mvlrel as mv
+    >>> table = mv.Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
     >>> table["birnbaum"]
     array([0.25, 0.5 ])
     >>> table.sort("birnbaum").rows[0]
@@ -94,7 +95,8 @@ class Table:
 
         Examples
         --------
-        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> import mvlrel as mv
+        >>> table = mv.Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
         >>> table.take(table["birnbaum"] > 0.3).rows
         [{'component': 'valve', 'birnbaum': 0.5}]
         """
@@ -114,7 +116,8 @@ class Table:
 
         Examples
         --------
-        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> import mvlrel as mv
+        >>> table = mv.Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
         >>> table.sort("birnbaum")["component"].tolist()
         ['valve', 'pump']
         """
@@ -135,7 +138,8 @@ class Table:
 
         Examples
         --------
-        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> import mvlrel as mv
+        >>> table = mv.Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
         >>> table.to_csv().splitlines()
         ['component,birnbaum', 'pump,0.25', 'valve,0.5']
         """
@@ -152,7 +156,8 @@ class Table:
 
         Examples
         --------
-        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> import mvlrel as mv
+        >>> table = mv.Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
         >>> import json
         >>> json.loads(table.to_json())["rows"][0]
         {'component': 'pump', 'birnbaum': 0.25}
@@ -164,7 +169,8 @@ class Table:
 
         Examples
         --------
-        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> import mvlrel as mv
+        >>> table = mv.Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
         >>> table.to_pandas().shape
         (2, 2)
         """
@@ -191,7 +197,8 @@ class Table:
 
         Examples
         --------
-        >>> table = Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
+        >>> import mvlrel as mv
+        >>> table = mv.Table({"component": ["pump", "valve"], "birnbaum": [0.25, 0.5]})
         >>> print(table.to_text())
         component  birnbaum
         ---------  --------

@@ -38,11 +38,12 @@ def columns(path: str | PathLike[str], *, sheet: str | None = None) -> Table:
 
     Examples
     --------
+    >>> import mvlrel as mv
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "parts.csv")
     ...     _ = path.write_text("Tag,Vendor,MTBF (years)\\nP1,Acme,4")
-    ...     table = columns(path)
+    ...     table = mv.columns(path)
     >>> [(row["header"], row["read_as"], row["unit"]) for row in table]
     [('Tag', 'component', ''), ('Vendor', 'ignored', ''), ('MTBF (years)', 'mttf', 'years')]
     """

@@ -134,9 +134,9 @@ void Families::weigh_new_nodes() {
   for (u32 id = u32(ranges_.size()); id < store_.size(); ++id) {
     u32 level = store_.level(2 * id);
     auto [low, high] = split(2 * id, level);
-    Range own{range(high).least + weight(level), range(high).most + weight(level)};
-    if (low) own = {lower(own.least, range(low).least), upper(own.most, range(low).most)};
-    ranges_.push_back(own);
+    Range bounds{range(high).least + weight(level), range(high).most + weight(level)};
+    if (low) bounds = {lower(bounds.least, range(low).least), upper(bounds.most, range(low).most)};
+    ranges_.push_back(bounds);
   }
 }
 

@@ -8,16 +8,16 @@ Frozen union_of_cuts_with(const Frozen& cuts, u32 variable) {
   std::vector<u32> arities, variables;
   for (const Frozen::Level& level : cuts.levels)
     arities.push_back(level.arity), variables.push_back(level.variable);
-  u32 own = u32(std::ranges::find(variables, variable) - variables.begin());
-  const Frozen::Level& member = cuts.levels.at(own);
+  u32 place = u32(std::ranges::find(variables, variable) - variables.begin());
+  const Frozen::Level& member = cuts.levels.at(place);
 
   // Below the variable, only what follows it in some cut is needed.
   Array<u8> needed(member.first);
-  for (u32 l = own; l < cuts.depth(); ++l) {
+  for (u32 l = place; l < cuts.depth(); ++l) {
     const Frozen::Level& level = cuts.levels[l];
     for (u32 node = level.first; node < level.end(); ++node) {
-      if (l != own && !needed[node]) continue;
-      for (u32 s = l == own; s < level.arity; ++s) needed[cuts.below(level, node)[s]] = true;
+      if (l != place && !needed[node]) continue;
+      for (u32 s = l == place; s < level.arity; ++s) needed[cuts.below(level, node)[s]] = true;
     }
   }
 
@@ -30,11 +30,11 @@ Frozen union_of_cuts_with(const Frozen& cuts, u32 variable) {
     const Frozen::Level& level = cuts.levels[l];
     children.resize(level.arity);
     for (u32 node = level.first; node < level.end(); ++node) {
-      if (l > own && !needed[node]) continue;
+      if (l > place && !needed[node]) continue;
       Edge occurred = 0;
       for (u32 s = 0; s < level.arity; ++s) {
         u32 child = cuts.below(level, node)[s];
-        bool lacks_variable = l == own ? s == 0 : l < own && child < member.first;
+        bool lacks_variable = l == place ? s == 0 : l < place && child < member.first;
         if (!lacks_variable) occurred = conjoin(builder, occurred ^ 1, unions[child] ^ 1) ^ 1;
         children[level.arity - 1 - s] = occurred;
       }

@@ -58,8 +58,9 @@ def gate_criticality(circuit: Circuit) -> Table:
     --------
     The OR gate hides an error in `n` whenever `c` is 1.
 
-    >>> circuit = Circuit(["a", "b", "c"], {"n": "a & b", "y": "n | c"}, ["y"])
-    >>> row = gate_criticality(circuit).rows[0]
+    >>> import mvlrel as mv
+    >>> circuit = mv.Circuit(["a", "b", "c"], {"n": "a & b", "y": "n | c"}, ["y"])
+    >>> row = mv.gate_criticality(circuit).rows[0]
     >>> row["gate"], row["observability"], row["detection_0"], row["test_0"]
     ('n', 0.5, 0.125, '110')
     """
@@ -106,8 +107,9 @@ def instance_criticality(circuit: Circuit) -> Table:
 
     Examples
     --------
-    >>> circuit = Circuit(["a", "b", "c"], {"u1.n": "a & b", "y": "u1.n | c"}, ["y"])
-    >>> [(row["instance"], row["total_observability"]) for row in instance_criticality(circuit).rows]
+    >>> import mvlrel as mv
+    >>> circuit = mv.Circuit(["a", "b", "c"], {"u1.n": "a & b", "y": "u1.n | c"}, ["y"])
+    >>> [(row["instance"], row["total_observability"]) for row in mv.instance_criticality(circuit).rows]
     [('(top level)', 1.0), ('u1', 0.5)]
     """
     logic = logic_of(circuit)

@@ -30,8 +30,9 @@ def equivalence(first: Circuit, second: Circuit, *, by_position: bool = False) -
 
     Examples
     --------
-    >>> nand = Circuit(["a", "b"], {"y": "nand(a, b)"}, ["y"])
-    >>> equivalence(nand, Circuit(["a", "b"], {"y": "~a | ~b"}, ["y"])).summary["equivalent"]
+    >>> import mvlrel as mv
+    >>> nand = mv.Circuit(["a", "b"], {"y": "nand(a, b)"}, ["y"])
+    >>> mv.equivalence(nand, mv.Circuit(["a", "b"], {"y": "~a | ~b"}, ["y"])).summary["equivalent"]
     True
     """
     ours, theirs = logic_of(first), logic_of(second)

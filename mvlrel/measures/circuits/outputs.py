@@ -37,7 +37,8 @@ def output_probabilities(circuit: Circuit) -> Table:
 
     Examples
     --------
-    >>> output_probabilities(Circuit(["a", "b"], {"y": "nand(a, b)"}, ["y"])).rows
+    >>> import mvlrel as mv
+    >>> mv.output_probabilities(mv.Circuit(["a", "b"], {"y": "nand(a, b)"}, ["y"])).rows
     [{'output': 'y', 'probability': 0.75}]
     """
     logic = logic_of(circuit)
@@ -80,7 +81,8 @@ def influence(circuit: Circuit) -> Table:
     --------
     An input of an AND gate matters when both others are 1.
 
-    >>> influence(Circuit(["a", "b", "c"], {"y": "a & b & c"}, ["y"])).rows[0]
+    >>> import mvlrel as mv
+    >>> mv.influence(mv.Circuit(["a", "b", "c"], {"y": "a & b & c"}, ["y"])).rows[0]
     {'output': 'y', 'input': 'a', 'influence': 0.25}
     """
     logic = logic_of(circuit)

@@ -47,7 +47,7 @@ def compare(
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, reliability=0.75) for name in "ab")
-    >>> compare({"single": a, "duplex": a | b})["ratio"]
+    >>> mv.compare({"single": a, "duplex": a | b})["ratio"]
     array([1.  , 0.25])
     """
     studies = {name: study.at(time) for name, study in _named(designs).items()}

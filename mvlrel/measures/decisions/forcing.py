@@ -42,7 +42,7 @@ def force(system: System, states: Mapping[Any, int | str]) -> System:
     >>> storm = mv.Component("storm", [0.5, 0.5])
     >>> line = mv.Component("line", given=[storm], unavailability=[0.5, 0])
     >>> system = mv.compile(line | storm)
-    >>> mv.availability(force(system, {"line": 0}))
+    >>> mv.availability(mv.force(system, {"line": 0}))
     0.5
     >>> mv.availability(mv.restrict(system, line == 0))
     0.0

@@ -88,10 +88,10 @@ def improve(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.5), mv.Component("b", reliability=0.75)
-    >>> offers = [Upgrade("spare", a, 3, copies=2), Upgrade("renew", b, 2, reliability=1)]
-    >>> improve(mv.compile(a & b), offers, budget=4).rows
+    >>> offers = [mv.Upgrade("spare", a, 3, copies=2), mv.Upgrade("renew", b, 2, reliability=1)]
+    >>> mv.improve(mv.compile(a & b), offers, budget=4).rows
     [{'upgrade': 'spare', 'component': 'a', 'cost': 3.0}]
-    >>> improve(mv.compile(a & b), offers, frontier=True)["unavailability"]
+    >>> mv.improve(mv.compile(a & b), offers, frontier=True)["unavailability"]
     array([0.625 , 0.5   , 0.4375, 0.25  ])
     """
     study = study_of(system)

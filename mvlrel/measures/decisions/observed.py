@@ -69,7 +69,7 @@ def _default_demand(function: PartialFunction) -> Exact:
 def _sides(study: Study, completion: Mdd, demand: Demand) -> tuple[float, float]:
     components = study.problem.structure.args
     structure = Expression("diagram", components, completion, set(completion.values) <= {0, 1})
-    problem = replace(study.problem, structure=structure, choice_needed="")
+    problem = replace(study.problem, structure=structure, why_undefined="")
     analysis = Analysis(problem, Outcome(structure, demand), study.solver.for_problem(problem))
     works, fails = analysis.sides(study.probabilities.rows)[0]
     return works, fails

@@ -33,73 +33,78 @@ class Measure(NamedTuple):
     is_in_all: Callable[[Outcome], bool] = lambda outcome: True
 
 
-def _structural(given: Conditionals) -> Floats:
-    values = given.structural().birnbaum
-    return np.broadcast_to(values, (len(given.rows), values.shape[1]))
+def _structural(conditionals: Conditionals) -> Floats:
+    values = conditionals.structural().birnbaum
+    return np.broadcast_to(values, (len(conditionals.rows), values.shape[1]))
 
 
-def _griffith(given: Conditionals) -> NDArray[np.object_]:
-    steps = given.of_mean().steps
-    spans = list(pairwise([*given.layout.starts.tolist(), given.layout.total]))
+def _griffith(conditionals: Conditionals) -> NDArray[np.object_]:
+    steps = conditionals.of_mean().steps
+    spans = list(pairwise([*conditionals.layout.starts.tolist(), conditionals.layout.total]))
     lists = (row[start + 1 : end] for row in steps.tolist() for start, end in spans)
     return np.fromiter(lists, object).reshape(len(steps), len(spans))
 
 
-def _criticality(given: Conditionals) -> Floats:
-    low = given.layout.sum(given.state_probability * given.is_low)
-    return ratio(given.birnbaum * low, given.baseline_unavailability)
+def _criticality(conditionals: Conditionals) -> Floats:
+    low = conditionals.layout.sum(conditionals.state_probability * conditionals.is_low)
+    return ratio(conditionals.birnbaum * low, conditionals.baseline_unavailability)
 
 
-def _diagnostic(given: Conditionals) -> Floats:
-    low_and_failed = given.mean(given.state_probability * given.is_low, given.unavailability)
-    return ratio(low_and_failed, given.baseline_unavailability)
+def _diagnostic(conditionals: Conditionals) -> Floats:
+    low = conditionals.state_probability * conditionals.is_low
+    low_and_failed = conditionals.mean(low, conditionals.unavailability)
+    return ratio(low_and_failed, conditionals.baseline_unavailability)
 
 
-def _risk_achievement_worth(given: Conditionals) -> Floats:
-    return ratio(given.mean(given.sides.low, given.unavailability), given.baseline_unavailability)
+def _risk_achievement_worth(conditionals: Conditionals) -> Floats:
+    low = conditionals.mean(conditionals.sides.low, conditionals.unavailability)
+    return ratio(low, conditionals.baseline_unavailability)
 
 
-def _risk_reduction_worth(given: Conditionals) -> Floats:
-    high = given.mean(given.sides.high, given.unavailability)
-    return ratio(given.baseline_unavailability, high)
+def _risk_reduction_worth(conditionals: Conditionals) -> Floats:
+    high = conditionals.mean(conditionals.sides.high, conditionals.unavailability)
+    return ratio(conditionals.baseline_unavailability, high)
 
 
-def _risk_fussell_vesely(given: Conditionals) -> Floats:
-    return ratio(_share_of_birnbaum(given, given.is_low), given.baseline_unavailability)
+def _risk_fussell_vesely(conditionals: Conditionals) -> Floats:
+    gain = _share_of_birnbaum(conditionals, conditionals.is_low)
+    return ratio(gain, conditionals.baseline_unavailability)
 
 
-def _cut_fussell_vesely(given: Conditionals) -> Floats:
-    unions = cut_union_probabilities(given.analysis, given.rows)
-    return np.minimum(ratio(unions, given.baseline_unavailability), 1)
+def _cut_fussell_vesely(conditionals: Conditionals) -> Floats:
+    unions = cut_union_probabilities(conditionals.analysis, conditionals.rows)
+    return np.minimum(ratio(unions, conditionals.baseline_unavailability), 1)
 
 
-def _reliability_achievement_worth(given: Conditionals) -> Floats:
-    return ratio(given.mean(given.sides.high, given.availability), given.baseline_availability)
+def _reliability_achievement_worth(conditionals: Conditionals) -> Floats:
+    high = conditionals.mean(conditionals.sides.high, conditionals.availability)
+    return ratio(high, conditionals.baseline_availability)
 
 
-def _reliability_reduction_worth(given: Conditionals) -> Floats:
-    low = given.mean(given.sides.low, given.availability)
-    return ratio(given.baseline_availability, low)
+def _reliability_reduction_worth(conditionals: Conditionals) -> Floats:
+    low = conditionals.mean(conditionals.sides.low, conditionals.availability)
+    return ratio(conditionals.baseline_availability, low)
 
 
-def _reliability_fussell_vesely(given: Conditionals) -> Floats:
-    return ratio(_share_of_birnbaum(given, 1 - given.is_low), given.baseline_availability)
+def _reliability_fussell_vesely(conditionals: Conditionals) -> Floats:
+    loss = _share_of_birnbaum(conditionals, 1 - conditionals.is_low)
+    return ratio(loss, conditionals.baseline_availability)
 
 
-def _share_of_birnbaum(given: Conditionals, side: Floats) -> Floats:
+def _share_of_birnbaum(conditionals: Conditionals, side: Floats) -> Floats:
     """F - F_H and R - L are both Birnbaum times one side's probability, with nothing to cancel."""
-    chance = given.layout.sum(given.state_probability * side)
+    chance = conditionals.layout.sum(conditionals.state_probability * side)
     # Birnbaum is undefined where that side cannot occur, but the difference is then plainly 0.
-    return np.where(chance == 0, 0, given.birnbaum * chance)
+    return np.where(chance == 0, 0, conditionals.birnbaum * chance)
 
 
 def _composite(name: str, meaning: str) -> Measure:
-    return Measure(lambda given: COMPOSITE[name](shifts_of(given)), meaning)
+    return Measure(lambda conditionals: COMPOSITE[name](shifts_of(conditionals)), meaning)
 
 
 MEASURES: dict[str, Measure] = {
     "birnbaum": Measure(
-        lambda given: given.birnbaum,
+        lambda conditionals: conditionals.birnbaum,
         "The availability with the component high, less that with it low.",
     ),
     "structural": Measure(_structural, "Birnbaum importance with all states equally likely."),

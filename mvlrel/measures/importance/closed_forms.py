@@ -39,7 +39,8 @@ def jri_k_out_of_n(k: int, n: int, p: float) -> float:
 
     Examples
     --------
-    >>> jri_k_out_of_n(2, 3, 0.7)
+    >>> import mvlrel as mv
+    >>> mv.jri_k_out_of_n(2, 3, 0.7)
     -0.4
     """
     if (n := whole(n, "n", 2)) > MAX_COMPONENTS:
@@ -74,7 +75,8 @@ def jri_series_parallel(sizes: Sequence[int], first: int, second: int, p: float)
 
     Examples
     --------
-    >>> jri_series_parallel([3, 2, 1], 0, 0, 0.7)
+    >>> import mvlrel as mv
+    >>> mv.jri_series_parallel([3, 2, 1], 0, 0, 0.7)
     0.1071
     """
     lengths = [whole(size, "a branch's size", 1, 10**9) for size in as_list(sizes, "the sizes")]

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from mvlrel.engines.protocol import rise
-from mvlrel.exact import Exact, Floats
+from mvlrel.exact import Exact, Floats, sort_key
 from mvlrel.measures.importance.conditionals import Conditionals
 from mvlrel.measures.ratios import ratio
 from mvlrel.model.demand import DemandProfile, time_shares
@@ -71,44 +71,57 @@ COMPOSITE: dict[str, Callable[[Shifts], Floats]] = {
 _known: WeakKeyDictionary[Conditionals, Shifts] = WeakKeyDictionary()
 
 
-def shifts_of(given: Conditionals) -> Shifts:
+def shifts_of(conditionals: Conditionals) -> Shifts:
     """Return the gains and losses that the composite measures are made of."""
-    if given not in _known:
-        demand = given.analysis.outcome.demand
+    if conditionals not in _known:
+        demand = conditionals.analysis.outcome.demand
         if isinstance(demand, DemandProfile):
-            parts = np.stack([_under_profile(given, row, demand) for row in given.rows], axis=1)
+            parts = np.stack(
+                [_under_profile(conditionals, row, demand) for row in conditionals.rows], axis=1
+            )
         else:
-            parts = _under_constant_demand(given)
-        _known[given] = Shifts(
-            given.layout, given.state_probability, given.baseline_availability, *parts
+            parts = _under_constant_demand(conditionals)
+        _known[conditionals] = Shifts(
+            conditionals.layout,
+            conditionals.state_probability,
+            conditionals.baseline_availability,
+            *parts,
         )
-    return _known[given]
+    return _known[conditionals]
 
 
-def failure_index(given: Conditionals) -> Floats:
+def failure_index(conditionals: Conditionals) -> Floats:
     """Return the probability of the states that alone fail the system, over the unavailability."""
-    given.analysis.outcome.constant_demand("failure_index")
-    fatal = given.layout.sum(given.state_probability * (given.availability == 0))
-    return ratio(fatal, given.baseline_unavailability)
+    conditionals.analysis.outcome.constant_demand("failure_index")
+    fatal = conditionals.layout.sum(
+        conditionals.state_probability * (conditionals.availability == 0)
+    )
+    return ratio(fatal, conditionals.baseline_unavailability)
 
 
-def _under_constant_demand(given: Conditionals) -> Floats:
-    layout, chance, works = given.layout, given.state_probability, given.availability
-    baseline = given.baseline_availability
+def _under_constant_demand(conditionals: Conditionals) -> Floats:
+    layout, chance, works = (
+        conditionals.layout,
+        conditionals.state_probability,
+        conditionals.availability,
+    )
+    baseline = conditionals.baseline_availability
     # R_ij - R from the steps between states, which have kept their digits.
-    shift = layout.up_to(given.steps * layout.before(chance))
-    shift -= layout.after(given.steps * layout.onwards(chance))
+    shift = layout.up_to(conditionals.steps * layout.before(chance))
+    shift -= layout.after(conditionals.steps * layout.onwards(chance))
     if np.isnan(shift).any():
         # Steps through a state with no conditional are undefined.
-        direct = rise(baseline, given.baseline_unavailability, works, given.unavailability)
+        direct = rise(
+            baseline, conditionals.baseline_unavailability, works, conditionals.unavailability
+        )
         shift = np.where(np.isnan(shift), direct, shift)
     return np.stack([np.maximum(shift, 0), np.maximum(-shift, 0), np.minimum(works, baseline)])
 
 
-def _under_profile(given: Conditionals, row: Floats, profile: DemandProfile) -> Floats:
+def _under_profile(conditionals: Conditionals, row: Floats, profile: DemandProfile) -> Floats:
     """One distribution of performance for each state serves every level of demand."""
     parts, against = [], None
-    for levels, overall, by_state in given.distributions(row):
+    for levels, overall, by_state in conditionals.distributions(row):
         against = against or _against(levels, profile)
         (base_works, base_fails), (works, fails) = against(overall), against(by_state)
         shift = rise(base_works, base_fails, works, fails)
@@ -123,9 +136,10 @@ def _against(
     levels: Sequence[Exact], profile: DemandProfile
 ) -> Callable[[Floats], tuple[Floats, Floats]]:
     """What turns probabilities of the levels into those of meeting and of missing each demand."""
-    order = sorted(range(len(levels)), key=levels.__getitem__)
-    ranked = [levels[index] for index in order]
-    short = [bisect_left(ranked, demand) for demand in profile.levels]
+    keys = [sort_key(level) for level in levels]
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    ranked = [keys[index] for index in order]
+    short = [bisect_left(ranked, sort_key(demand)) for demand in profile.levels]
 
     def sides(chances: Floats) -> tuple[Floats, Floats]:
         padded = np.pad(chances[:, order], ((0, 0), (1, 1)))

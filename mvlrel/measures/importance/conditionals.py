@@ -162,9 +162,10 @@ class Conditionals:
             in_run = (run.start <= place) & (place < run.stop)
             for a, side in enumerate(sides):
                 rows = np.where(layout.owner == members[run, None], side, self.rows)
-                given = self.with_rows(rows)
+                restricted = self.with_rows(rows)
                 undefined = np.where(np.isnan(rows).any(axis=1, keepdims=True), np.nan, 0)
-                for outcome, values in enumerate((given.availability, given.unavailability)):
+                sides = restricted.availability, restricted.unavailability
+                for outcome, values in enumerate(sides):
                     for b, other_side in enumerate(sides):
                         means = self.mean(other_side, values) + undefined
                         corners[outcome, a, b, in_run] = means[

@@ -75,39 +75,46 @@ class ForcedConditionals(Conditionals):
         return np.hstack([rows, np.tile(off, (len(rows), 1))])
 
 
-def _shift(given: Conditionals, works: Floats, fails: Floats) -> Floats:
+def _shift(conditionals: Conditionals, works: Floats, fails: Floats) -> Floats:
     """How far these availabilities are above the unforced one."""
-    baseline = given.baseline_availability, given.baseline_unavailability
+    baseline = conditionals.baseline_availability, conditionals.baseline_unavailability
     return zero_within_rounding(rise(*baseline, works, fails), np.minimum(*baseline))
 
 
-def _shift_on(given: Conditionals, side: Floats) -> Floats:
+def _shift_on(conditionals: Conditionals, side: Floats) -> Floats:
     return _shift(
-        given, given.mean(side, given.availability), given.mean(side, given.unavailability)
+        conditionals,
+        conditionals.mean(side, conditionals.availability),
+        conditionals.mean(side, conditionals.unavailability),
     )
 
 
-def _risk_fussell_vesely(given: Conditionals) -> Floats:
-    return ratio(_shift_on(given, given.sides.high), given.baseline_unavailability)
+def _risk_fussell_vesely(conditionals: Conditionals) -> Floats:
+    gain = _shift_on(conditionals, conditionals.sides.high)
+    return ratio(gain, conditionals.baseline_unavailability)
 
 
-def _reliability_fussell_vesely(given: Conditionals) -> Floats:
-    return ratio(-_shift_on(given, given.sides.low), given.baseline_availability)
+def _reliability_fussell_vesely(conditionals: Conditionals) -> Floats:
+    loss = -_shift_on(conditionals, conditionals.sides.low)
+    return ratio(loss, conditionals.baseline_availability)
 
 
-def _diagnostic(given: Conditionals) -> Floats:
+def _diagnostic(conditionals: Conditionals) -> Floats:
     """It asks what a failure tells of the component, and so involves no intervention."""
-    observed = DependentConditionals(given.analysis, given.rows, given.thresholds)
+    observed = DependentConditionals(
+        conditionals.analysis, conditionals.rows, conditionals.thresholds
+    )
     return MEASURES["diagnostic"].compute(observed)
 
 
-def _composite(name: str, given: Conditionals) -> Floats:
-    if isinstance(given.analysis.outcome.demand, DemandProfile):
-        return COMPOSITE[name](shifts_of(given))
-    works, baseline = given.availability, given.baseline_availability
-    shift = _shift(given, works, given.unavailability)
+def _composite(name: str, conditionals: Conditionals) -> Floats:
+    if isinstance(conditionals.analysis.outcome.demand, DemandProfile):
+        return COMPOSITE[name](shifts_of(conditionals))
+    works, baseline = conditionals.availability, conditionals.baseline_availability
+    shift = _shift(conditionals, works, conditionals.unavailability)
     parts = np.maximum(shift, 0), np.maximum(-shift, 0), np.minimum(works, baseline)
-    return COMPOSITE[name](Shifts(given.layout, given.state_probability, baseline, *parts))
+    shifts = Shifts(conditionals.layout, conditionals.state_probability, baseline, *parts)
+    return COMPOSITE[name](shifts)
 
 
 # The catalogue's formulas for these rely on the availability being the mean of its conditionals,

@@ -44,8 +44,10 @@ class Corners(NamedTuple):
 class GroupConditionals:
     """What the joint measures are made of, for the chosen groups or for all of one size."""
 
-    def __init__(self, given: Conditionals, order: int, chosen: Iterable[Members] | None) -> None:
-        self.given, self._problem = given, given.analysis.problem
+    def __init__(
+        self, conditionals: Conditionals, order: int, chosen: Iterable[Members] | None
+    ) -> None:
+        self.conditionals, self._problem = conditionals, conditionals.analysis.problem
         self._chosen = None if chosen is None else groups_of(self._problem, order, chosen)
         self.order = (
             checked_order(self._problem, order) if self._chosen is None else self._chosen.shape[1]
@@ -60,7 +62,7 @@ class GroupConditionals:
 
     def names(self, rows: Groups | None) -> NDArray[np.object_]:
         """Return the members' names, for some of the groups or for all."""
-        names = self.given.layout.names
+        names = self.conditionals.layout.names
         if rows is None and self._is_all_pairs:
             return pairs_of(names[self._problem.reported])
         return names.take(self.groups if rows is None else self.groups[rows])
@@ -68,16 +70,18 @@ class GroupConditionals:
     @cached_property
     def birnbaum(self) -> Floats:
         """The alternating sum of the availability over the members' sides."""
-        return self._differences(self.given, self.given.sides)
+        return self._differences(self.conditionals, self.conditionals.sides)
 
     def structural(self) -> Floats:
         """Return the same with all states equally likely."""
-        given = self.given.structural()
-        return self._differences(given, given.sides)
+        conditionals = self.conditionals.structural()
+        return self._differences(conditionals, conditionals.sides)
 
     def performance(self, upper: States, lower: States) -> Floats:
         """Return the alternating sum of the mean performance over two states of each member."""
-        return self._differences(self.given.of_mean(), between(self.given.layout, upper, lower))
+        return self._differences(
+            self.conditionals.of_mean(), between(self.conditionals.layout, upper, lower)
+        )
 
     @property
     def works(self) -> Corners:
@@ -89,20 +93,21 @@ class GroupConditionals:
         """The unavailability at each corner."""
         return self._corners[1]
 
-    def _differences(self, given: Conditionals, sides: Sides) -> Floats:
+    def _differences(self, conditionals: Conditionals, sides: Sides) -> Floats:
         if self._is_all_pairs:
-            return given.pair_differences(sides)
-        return given.mixed_differences(sides, self.groups)
+            return conditionals.pair_differences(sides)
+        return conditionals.mixed_differences(sides, self.groups)
 
     @cached_property
     def _corners(self) -> list[Corners]:
         if self.order != 2:
             raise ModelError("the joint worths are defined for pairs only; use `order=2`")
-        given, corners = self.given, []
-        singles = (given.availability, given.unavailability)
-        for both, single in zip(given.pair_corners(self.groups), singles, strict=True):
+        conditionals, corners = self.conditionals, []
+        singles = (conditionals.availability, conditionals.unavailability)
+        for both, single in zip(conditionals.pair_corners(self.groups), singles, strict=True):
             sums = [
-                given.mean(side, single)[0, self.groups].sum(axis=1) for side in given.sides[:2]
+                conditionals.mean(side, single)[0, self.groups].sum(axis=1)
+                for side in conditionals.sides[:2]
             ]
             corners.append(Corners(*both.reshape(4, -1), *sums))
         return corners
@@ -112,11 +117,11 @@ JOINT: dict[str, Callable[[GroupConditionals], Floats]] = {
     "birnbaum": lambda j: j.birnbaum,
     "structural": GroupConditionals.structural,
     "expected_performance": lambda j: j.performance(
-        j.given.thresholds, np.maximum(j.given.thresholds - 1, 0)
+        j.conditionals.thresholds, np.maximum(j.conditionals.thresholds - 1, 0)
     ),
     # The sum over every member's steps telescopes to the difference between best and worst.
     "expected_performance_total": lambda j: j.performance(
-        j.given.layout.sizes - 1, j.given.layout.sizes * 0
+        j.conditionals.layout.sizes - 1, j.conditionals.layout.sizes * 0
     ),
     "reliability_achievement_worth": lambda j: ratio(j.works.net, j.works.high),
     "reliability_reduction_worth": lambda j: ratio(j.works.low, j.works.ll),
@@ -185,13 +190,13 @@ def joint_importance(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> joint_importance(mv.compile(a | b)).rows
+    >>> mv.joint_importance(mv.compile(a | b)).rows
     [{'components': ['a', 'b'], 'birnbaum': -1.0, 'relation': 'substitutes'}]
     """
     study = study_of(system)
     states = threshold_states(study.problem.layout, thresholds)
-    given = conditionals_for(study.analysis(demand), study.probabilities.rows, states)
-    joint = GroupConditionals(given, order, groups)
+    conditionals = conditionals_for(study.analysis(demand), study.probabilities.rows, states)
+    joint = GroupConditionals(conditionals, order, groups)
     names = measures_named(measures, JOINT, None if joint.order == 2 else _ANY_ORDER)
     keep = None if strongest is None else whole(strongest, "strongest", 1)
     values = {name: JOINT[name](joint) for name in names}

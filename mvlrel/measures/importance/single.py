@@ -65,7 +65,7 @@ def importance(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> importance(mv.compile(a & b), ["birnbaum", "sad"])["birnbaum"]
+    >>> mv.importance(mv.compile(a & b), ["birnbaum", "sad"])["birnbaum"]
     array([0.8, 0.9])
     """
     study = study_of(system)
@@ -73,11 +73,11 @@ def importance(
     states = threshold_states(problem.layout, thresholds)
     forced = forced and not problem.is_independent
     kind = ForcedConditionals if forced else conditionals_for
-    given, reported = kind(analysis, study.probabilities.rows, states), problem.reported
+    conditionals, reported = kind(analysis, study.probabilities.rows, states), problem.reported
     columns: dict[str, Cells] = {"component": problem.layout.names[reported]}
     for name in measures_named(measures, MEASURES, all_measures(analysis.outcome)):
         compute = FORCED.get(name, MEASURES[name].compute) if forced else MEASURES[name].compute
-        values = compute(given)[0, reported] if len(reported) else np.empty(0)
+        values = compute(conditionals)[0, reported] if len(reported) else np.empty(0)
         columns[name] = values
         if ranks and values.dtype == float:
             columns[f"{name}_rank"] = rank(values)

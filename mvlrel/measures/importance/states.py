@@ -32,23 +32,24 @@ def conditionals(system: System, demand: DemandLike = None) -> Table:
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> conditionals(mv.compile(a & b))["availability"]
+    >>> mv.conditionals(mv.compile(a & b))["availability"]
     array([0. , 0.8, 0. , 0.9])
     """
     study = study_of(system)
-    given = conditionals_for(study.analysis(demand), study.probabilities.rows)
-    layout, works, fails = given.layout, given.availability[0], given.unavailability[0]
+    each_state = conditionals_for(study.analysis(demand), study.probabilities.rows)
+    layout = each_state.layout
+    works, fails = each_state.availability[0], each_state.unavailability[0]
     columns = {
         "component": layout.owner_names.copy(),
         "state": layout.state.copy(),
         "value": layout.values.copy(),
-        "probability": given.state_probability[0].copy(),
+        "probability": each_state.state_probability[0].copy(),
         # Rounding can take a sum just past 1.
         "availability": np.minimum(works, 1),
         "unavailability": np.minimum(fails, 1),
-        "birnbaum": _steps(given),
+        "birnbaum": _steps(each_state),
     }
-    table = result(study, columns, baseline(given), conditions=True)
+    table = result(study, columns, baseline(each_state), conditions=True)
     problem = study.problem
     return table.take(np.isin(layout.owner, problem.reported)) if problem.unreported else table
 
@@ -72,7 +73,7 @@ def birnbaum_steps(system: System, demand: DemandLike = None) -> Floats:
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", [0.25, 0.25, 0.5]), mv.Component("b", [0.5, 0.5])
-    >>> birnbaum_steps(mv.compile(a + b, demand=2))
+    >>> mv.birnbaum_steps(mv.compile(a + b, demand=2))
     array([ nan, 0.5 , 0.5 ,  nan, 0.25])
     """
     study = study_of(system)
@@ -81,15 +82,15 @@ def birnbaum_steps(system: System, demand: DemandLike = None) -> Floats:
     return steps[np.isin(problem.layout.owner, problem.reported)] if problem.unreported else steps
 
 
-def baseline(given: Conditionals) -> dict[str, object]:
+def baseline(each_state: Conditionals) -> dict[str, object]:
     """Return the summary's entries for the availability and the unavailability."""
     return {
-        "availability": min(given.baseline_availability.item(), 1.0),
-        "unavailability": min(given.baseline_unavailability.item(), 1.0),
+        "availability": min(each_state.baseline_availability.item(), 1.0),
+        "unavailability": min(each_state.baseline_unavailability.item(), 1.0),
     }
 
 
-def _steps(given: Conditionals) -> Floats:
-    steps: Floats = given.steps[0]
-    steps[given.layout.starts] = np.nan
+def _steps(each_state: Conditionals) -> Floats:
+    steps: Floats = each_state.steps[0]
+    steps[each_state.layout.starts] = np.nan
     return steps

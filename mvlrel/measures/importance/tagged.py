@@ -50,7 +50,7 @@ def group_importance(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> group_importance(mv.compile(a | b), {"pumps": [a, b]})["birnbaum"]
+    >>> mv.group_importance(mv.compile(a | b), {"pumps": [a, b]})["birnbaum"]
     array([1.])
     """
     study = study_of(system)

@@ -49,7 +49,7 @@ def coherence(system: System) -> Table:
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> coherence(mv.compile(a | (a & b))).summary["irrelevant"]
+    >>> mv.coherence(mv.compile(a | (a & b))).summary["irrelevant"]
     ['b']
     """
     study = study_of(system)

@@ -310,14 +310,14 @@ def cuts(
     --------
     >>> import mvlrel as mv
     >>> a, b, c = (mv.Component(name, unavailability=0.25) for name in "abc")
-    >>> list(cuts(mv.compile(a & (b | c))))[1]
+    >>> list(mv.cuts(mv.compile(a & (b | c))))[1]
     MinimalVector(states={'b': 0, 'c': 0}, probability=0.0625)
 
     Where `a` switches between `b` and `c`, the failure of both is enough whichever way it stands.
 
-    >>> list(cuts(mv.compile(mv.if_else(a, b, c)), prime=True))[0]
+    >>> list(mv.cuts(mv.compile(mv.if_else(a, b, c)), prime=True))[0]
     MinimalVector(states={'a': 1, 'b': 0}, probability=0.1875)
-    >>> cuts(mv.compile(mv.if_else(a, b, c)), prime=True).count()
+    >>> mv.cuts(mv.compile(mv.if_else(a, b, c)), prime=True).count()
     3
     """
     study = prepare(system) if isinstance(system, Model) else study_of(system)
@@ -349,7 +349,7 @@ def paths(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> [path.states for path in paths(mv.compile(a | b))]
+    >>> [path.states for path in mv.paths(mv.compile(a | b))]
     [{'a': 1}, {'b': 1}]
     """
     return MinimalVectors(Members(study_of(system), PATH), demand, max_order, cutoff)

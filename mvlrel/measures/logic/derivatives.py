@@ -64,7 +64,7 @@ def derivative(
     --------
     >>> import mvlrel as mv
     >>> a, b, c = (mv.Component(name, [0.1, 0.6, 0.3]) for name in "abc")
-    >>> derivative(mv.compile(mv.k_out_of_n(2, a, b, c)), {"a": (0, 2)}, (0, 1)).count()
+    >>> mv.derivative(mv.compile(mv.k_out_of_n(2, a, b, c)), {"a": (0, 2)}, (0, 1)).count()
     2
     """
     study = study_of(system)

@@ -57,7 +57,7 @@ def dri(
     --------
     >>> import mvlrel as mv
     >>> a, b, c = (mv.Component(name, [0.1, 0.6, 0.3]) for name in "abc")
-    >>> table = dri(mv.compile(mv.k_out_of_n(2, a, b, c)))
+    >>> table = mv.dri(mv.compile(mv.k_out_of_n(2, a, b, c)))
     >>> table["rho_f"], table["rho_1"]
     (array([4, 4, 4]), array([7, 7, 7]))
     """

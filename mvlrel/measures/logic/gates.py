@@ -44,7 +44,7 @@ def gate_probabilities(system: System) -> Table:
     >>> import mvlrel as mv
     >>> bus, a, b = mv.event("bus", 0.5), mv.event("a", 0.5), mv.event("b", 0.25)
     >>> top = mv.block("feed_a", bus | a) & mv.block("feed_b", bus | b)
-    >>> gate_probabilities(mv.compile(mv.fault_tree(top))).rows
+    >>> mv.gate_probabilities(mv.compile(mv.fault_tree(top))).rows
     [{'gate': 'feed_a', 'probability': 0.75}, {'gate': 'feed_b', 'probability': 0.625}]
     """
     study = study_of(system)

@@ -56,7 +56,7 @@ def signature(
     --------
     >>> import mvlrel as mv
     >>> a, b, c = (mv.Component(name, reliability=0.9) for name in "abc")
-    >>> signature(mv.compile(a & (b | c)))["count"]
+    >>> mv.signature(mv.compile(a & (b | c)))["count"]
     array([0, 0, 2, 1])
     """
     study = study_of(system)

@@ -43,7 +43,7 @@ def outcomes(system: System | Model, *, sequences: bool = False) -> Table:
     >>> import mvlrel as mv
     >>> alarm, pump = mv.event("alarm", 0.5), mv.event("pump", 0.25)
     >>> ways = [(~alarm & ~pump, "dry"), (~alarm & pump, "wet"), (alarm, "wet")]
-    >>> outcomes(mv.event_trees(mv.EventTree("flood", ways, frequency=2))).rows[1]
+    >>> mv.outcomes(mv.event_trees(mv.EventTree("flood", ways, frequency=2))).rows[1]
     {'initiator': 'flood', 'outcome': 'wet', 'probability': 0.625, 'frequency': 1.25}
     """
     study = prepare(system)

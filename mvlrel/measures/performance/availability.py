@@ -45,9 +45,9 @@ def availability(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.5), mv.Component("b", reliability=0.5)
-    >>> availability(mv.compile(a | b))
+    >>> mv.availability(mv.compile(a | b))
     0.75
-    >>> availability(mv.compile(a | b), probabilities={"a": [[1, 0], [0, 1]]})
+    >>> mv.availability(mv.compile(a | b), probabilities={"a": [[1, 0], [0, 1]]})
     array([0.5, 1. ])
     """
     return _probability(study_of(system), demand, probabilities, success=True)
@@ -82,7 +82,7 @@ def unavailability(
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, unavailability=1e-10) for name in "ab")
-    >>> print(f"{unavailability(mv.compile(a | b)):.3g}")
+    >>> print(f"{mv.unavailability(mv.compile(a | b)):.3g}")
     1e-20
     """
     return _probability(study_of(system), demand, probabilities, success=False)

@@ -32,7 +32,7 @@ def distribution(system: System) -> Table:
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, reliability=0.75, values=[0, 50]) for name in "ab")
-    >>> distribution(mv.compile(a + b))["probability"]
+    >>> mv.distribution(mv.compile(a + b))["probability"]
     array([0.0625, 0.375 , 0.5625])
     """
     study = study_of(system)
@@ -61,7 +61,7 @@ def expected_performance(system: System) -> float:
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, reliability=0.75, values=[0, 50]) for name in "ab")
-    >>> expected_performance(mv.compile(a + b))
+    >>> mv.expected_performance(mv.compile(a + b))
     75.0
     """
     study = study_of(system)
@@ -91,7 +91,7 @@ def adequacy(system: System, demand: DemandLike = None) -> Table:
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, reliability=0.75, values=[0, 50]) for name in "ab")
-    >>> adequacy(mv.compile(a + b), mv.DemandProfile([50, 100], [16, 8])).summary
+    >>> mv.adequacy(mv.compile(a + b), mv.DemandProfile([50, 100], [16, 8])).summary
     {'lolp': 0.1875, 'expected_hours_short': 4.5, 'expected_unserved_demand': 250.0}
     """
     study = study_of(system)

@@ -39,7 +39,7 @@ def restrict(system: System, *conditions: Expression | str) -> System:
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", [0.5, 0.25, 0.25]), mv.Component("b", [0.5, 0.25, 0.25])
-    >>> mv.availability(restrict(mv.compile(a & b), a >= 1, "b > 0"), demand=2)
+    >>> mv.availability(mv.restrict(mv.compile(a & b), a >= 1, "b > 0"), demand=2)
     0.25
     """
     study = study_of(system)

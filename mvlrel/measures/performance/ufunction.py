@@ -30,7 +30,8 @@ class UFunction:
 
     Examples
     --------
-    >>> unit = UFunction({0: 0.1, 50: 0.9})
+    >>> import mvlrel as mv
+    >>> unit = mv.UFunction({0: 0.1, 50: 0.9})
     >>> unit + unit
     0.01 z^0 + 0.18 z^50 + 0.81 z^100
     """
@@ -58,7 +59,8 @@ class UFunction:
 
         Examples
         --------
-        >>> unit = UFunction({0: 0.25, 50: 0.75})
+        >>> import mvlrel as mv
+        >>> unit = mv.UFunction({0: 0.25, 50: 0.75})
         >>> unit.compose(lambda a, b: abs(a - b), unit)
         0.625 z^0 + 0.375 z^50
         """
@@ -87,7 +89,8 @@ class UFunction:
 
         Examples
         --------
-        >>> unit = UFunction({0: 0.25, 50: 0.75})
+        >>> import mvlrel as mv
+        >>> unit = mv.UFunction({0: 0.25, 50: 0.75})
         >>> unit.series(unit)
         0.4375 z^0 + 0.5625 z^50
         """
@@ -103,7 +106,8 @@ class UFunction:
 
         Examples
         --------
-        >>> unit = UFunction({0: 0.25, 50: 0.75})
+        >>> import mvlrel as mv
+        >>> unit = mv.UFunction({0: 0.25, 50: 0.75})
         >>> unit.parallel(unit)
         0.0625 z^0 + 0.9375 z^50
         """
@@ -124,7 +128,8 @@ class UFunction:
 
         Examples
         --------
-        >>> unit = UFunction({0: 0.25, 50: 0.75})
+        >>> import mvlrel as mv
+        >>> unit = mv.UFunction({0: 0.25, 50: 0.75})
         >>> (unit + unit).restrict(lambda performance: performance > 0)
         0.4 z^50 + 0.6 z^100
         """
@@ -145,7 +150,8 @@ class UFunction:
 
         Examples
         --------
-        >>> unit = UFunction({0: 0.25, 50: 0.75})
+        >>> import mvlrel as mv
+        >>> unit = mv.UFunction({0: 0.25, 50: 0.75})
         >>> unit.availability(50)
         0.75
         """
@@ -161,7 +167,8 @@ class UFunction:
 
         Examples
         --------
-        >>> unit = UFunction({0: 0.25, 50: 0.75})
+        >>> import mvlrel as mv
+        >>> unit = mv.UFunction({0: 0.25, 50: 0.75})
         >>> unit.unavailability(50)
         0.25
         """
@@ -172,7 +179,8 @@ class UFunction:
 
         Examples
         --------
-        >>> unit = UFunction({0: 0.25, 50: 0.75})
+        >>> import mvlrel as mv
+        >>> unit = mv.UFunction({0: 0.25, 50: 0.75})
         >>> unit.mean()
         37.5
         """
@@ -227,7 +235,7 @@ def u_function(source: System | Model | Expression) -> UFunction:
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, reliability=0.75, values=[0, 50]) for name in "ab")
-    >>> u_function(a + b)
+    >>> mv.u_function(a + b)
     0.0625 z^0 + 0.375 z^50 + 0.5625 z^100
     """
     levels, chances = level_probabilities(prepare(source))

@@ -42,7 +42,7 @@ def mean_unavailability(
 
     >>> import mvlrel as mv
     >>> valve = mv.Component("valve", unavailability="periodic_test(1e-6, 1000, 1000, time)")
-    >>> round(mean_unavailability(mv.compile(valve, time=5000)), 7)
+    >>> round(mv.mean_unavailability(mv.compile(valve, time=5000)), 7)
     0.0004998
     """
     cases = cases_of(source, Wanted(demand, time))

@@ -179,14 +179,14 @@ def laws_in(study: Study) -> list[Law]:
     return [law for part in study.problem.components if isinstance(law := law_of(part), Law)]
 
 
-def _joint_birnbaum(given: Conditionals, group: list[int]) -> Floats:
+def _joint_birnbaum(conditionals: Conditionals, group: list[int]) -> Floats:
     """The last member's Birnbaum value, summed with alternating signs over the others' sides."""
-    total = np.zeros((len(given.rows), 1))
+    total = np.zeros((len(conditionals.rows), 1))
     for sides in itertools.product((0, 1), repeat=len(group) - 1):
-        rows = given.rows
+        rows = conditionals.rows
         for index, side in zip(group, sides, strict=False):
-            rows = np.where(given.layout.owner == index, given.sides[side], rows)
-        term = given.with_rows(rows).birnbaum[:, group[-1:]]
+            rows = np.where(conditionals.layout.owner == index, conditionals.sides[side], rows)
+        term = conditionals.with_rows(rows).birnbaum[:, group[-1:]]
         total += (-1) ** sum(sides) * np.where(
             np.isnan(rows).any(axis=1, keepdims=True), np.nan, term
         )

@@ -62,7 +62,7 @@ def curve(
     --------
     >>> import mvlrel as mv
     >>> system = mv.compile(mv.Component("pump", failure_rate=0.001))
-    >>> curve(system, [0, 1000])["availability"].round(3)
+    >>> mv.curve(system, [0, 1000])["availability"].round(3)
     array([1.   , 0.368])
     """
     if not isinstance(over, str):

@@ -40,7 +40,7 @@ def mean_time_to_failure(source: System | MarkovChain, demand: Number | None = N
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, mttf=1000) for name in "ab")
-    >>> round(mean_time_to_failure(mv.compile(a | b)), 6)
+    >>> round(mv.mean_time_to_failure(mv.compile(a | b)), 6)
     1500.0
     """
     return _mean_time(source, demand)

@@ -64,7 +64,7 @@ def failure_frequency(system: System, demand: Number | None = None) -> Table:
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, mttf=30, mttr=10) for name in "ab")
-    >>> summary = failure_frequency(mv.compile(a | b)).summary
+    >>> summary = mv.failure_frequency(mv.compile(a | b)).summary
     >>> round(summary["mean_up_time"], 9), round(summary["mean_down_time"], 9)
     (75.0, 5.0)
     """

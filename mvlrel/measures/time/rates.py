@@ -37,8 +37,9 @@ def state_probabilities(chain: MarkovChain, time: Number | str | None = None) ->
 
     Examples
     --------
-    >>> chain = MarkovChain([("up", "down", 1), ("down", "up", 3)], ["up"])
-    >>> state_probabilities(chain)["probability"]
+    >>> import mvlrel as mv
+    >>> chain = mv.MarkovChain([("up", "down", 1), ("down", "up", 3)], ["up"])
+    >>> mv.state_probabilities(chain)["probability"]
     array([0.75, 0.25])
     """
     if not isinstance(chain, MarkovChain):
@@ -86,8 +87,9 @@ def availability_importance(
 
     Examples
     --------
-    >>> chain = MarkovChain([("up", "down", "lam"), ("down", "up", "mu")], ["up"], {"lam": 1, "mu": 3})
-    >>> availability_importance(chain)["derivative"]
+    >>> import mvlrel as mv
+    >>> chain = mv.MarkovChain([("up", "down", "lam"), ("down", "up", "mu")], ["up"], {"lam": 1, "mu": 3})
+    >>> mv.availability_importance(chain)["derivative"]
     array([-0.1875,  0.0625])
     """
     order = whole(order, "the order", 1, 2)

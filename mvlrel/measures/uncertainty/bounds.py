@@ -46,7 +46,7 @@ def interval_bounds(system: System, demand: DemandLike = None) -> Table:
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, unavailability="interval(0.25, 0.5)") for name in "ab")
-    >>> interval_bounds(mv.compile(a | b)).summary["unavailability_upper_bound"]
+    >>> mv.interval_bounds(mv.compile(a | b)).summary["unavailability_upper_bound"]
     0.25
     """
     study = study_of(system)
@@ -81,7 +81,7 @@ def diagram_bounds(source: System | Compilable, demand: Number | None = None) ->
     --------
     >>> import mvlrel as mv
     >>> tree = mv.fault_tree(mv.event("a", 0.5) & mv.event("b", 0.25))
-    >>> diagram_bounds(tree).summary["unavailability_upper_bound"]
+    >>> mv.diagram_bounds(tree).summary["unavailability_upper_bound"]
     0.125
     """
     study = prepare(source)

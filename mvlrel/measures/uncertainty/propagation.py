@@ -70,7 +70,7 @@ def uncertainty(
     --------
     >>> import mvlrel as mv
     >>> system = mv.compile(mv.Component("pump", unavailability="uniform(0.1, 0.3)"))
-    >>> round(uncertainty(system).summary["unavailability_p95"], 2)
+    >>> round(mv.uncertainty(system).summary["unavailability_p95"], 2)
     0.29
     """
     samples = sample_count(samples, MAX_SAMPLES)

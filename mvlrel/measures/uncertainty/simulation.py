@@ -102,14 +102,14 @@ def simulate(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> summary = simulate(a & b).summary
+    >>> summary = mv.simulate(a & b).summary
     >>> summary["availability_low"] < 0.72 < summary["availability_high"]
     True
 
     Plain sampling would never see these three fail together:
 
     >>> pumps = [mv.Component(name, unavailability=1e-5) for name in "abc"]
-    >>> summary = simulate(mv.parallel(pumps), relative_error=0.01).summary
+    >>> summary = mv.simulate(mv.parallel(pumps), relative_error=0.01).summary
     >>> print(f"{summary['unavailability']:.0e}")
     1e-15
     """

@@ -45,12 +45,13 @@ class Circuit(Displayed):
 
     Examples
     --------
-    >>> Circuit(["a", "b"], {"sum": "xor(a, b)", "carry": "a & b"}, ["sum", "carry"])
+    >>> import mvlrel as mv
+    >>> mv.Circuit(["a", "b"], {"sum": "xor(a, b)", "carry": "a & b"}, ["sum", "carry"])
     <Circuit of 2 inputs, 2 gates and 2 outputs>
 
     A binary alarm that reads a level of three values:
 
-    >>> Circuit(["level"], {"alarm": "literal([0, 2], level)"}, ["alarm"], radices={"level": 3})
+    >>> mv.Circuit(["level"], {"alarm": "literal([0, 2], level)"}, ["alarm"], radices={"level": 3})
     <Circuit of 1 inputs, 1 gates and 1 outputs>
     """
 
@@ -76,7 +77,8 @@ class Circuit(Displayed):
 
         Examples
         --------
-        >>> Circuit(["a", "b"], {"y": "a & ~b"}, ["y"]).gates
+        >>> import mvlrel as mv
+        >>> mv.Circuit(["a", "b"], {"y": "a & ~b"}, ["y"]).gates
         {'y': 'and(a, not(b))'}
         """
         return {name: str(gate) for name, gate in self._logic.gates.items()}
@@ -87,7 +89,8 @@ class Circuit(Displayed):
 
         Examples
         --------
-        >>> Circuit(["a"], {"y": "literal([2], a)"}, ["y"], radices={"a": 3}).radices
+        >>> import mvlrel as mv
+        >>> mv.Circuit(["a"], {"y": "literal([2], a)"}, ["y"], radices={"a": 3}).radices
         {'a': 3, 'y': 2}
         """
         return {name: self._logic.radix_of(name) for name in (*self.inputs, *self._logic.gates)}
@@ -107,8 +110,9 @@ class Circuit(Displayed):
 
         Examples
         --------
+        >>> import mvlrel as mv
         >>> from mvlrel import output_probabilities
-        >>> circuit = Circuit(["a", "b"], {"y": "a & b"}, ["y"])
+        >>> circuit = mv.Circuit(["a", "b"], {"y": "a & b"}, ["y"])
         >>> output_probabilities(circuit.with_inputs({"a": 0.9})).rows
         [{'output': 'y', 'probability': 0.45}]
         """
@@ -138,7 +142,8 @@ class Circuit(Displayed):
 
         Examples
         --------
-        >>> Circuit(["a", "b"], {"n": "a & b", "y": "~n"}, ["y"]).with_outputs(["n"]).outputs
+        >>> import mvlrel as mv
+        >>> mv.Circuit(["a", "b"], {"n": "a & b", "y": "~n"}, ["y"]).with_outputs(["n"]).outputs
         ('n',)
         """
         logic = self._logic
@@ -171,7 +176,7 @@ class Circuit(Displayed):
         Examples
         --------
         >>> import mvlrel as mv
-        >>> either = Circuit(["a", "b"], {"y": "a | b"}, ["y"])
+        >>> either = mv.Circuit(["a", "b"], {"y": "a | b"}, ["y"])
         >>> mv.availability(mv.compile(either.output("y")))
         0.75
         """
@@ -219,7 +224,7 @@ class Circuit(Displayed):
         Two inverters in a row are right when both are good, and when both are wrong.
 
         >>> import mvlrel as mv
-        >>> chain = Circuit(["a"], {"n": "~a", "y": "~n"}, ["y"])
+        >>> chain = mv.Circuit(["a"], {"n": "~a", "y": "~n"}, ["y"])
         >>> round(mv.availability(mv.compile(chain.unreliable(0.1))), 6)
         0.82
         """
@@ -259,7 +264,8 @@ class Circuit(Displayed):
 
         Examples
         --------
-        >>> Circuit(["a", "b"], {"y": "nor(a, b)"}, ["y"]).to_networkx().nodes["y"]
+        >>> import mvlrel as mv
+        >>> mv.Circuit(["a", "b"], {"y": "nor(a, b)"}, ["y"]).to_networkx().nodes["y"]
         {'kind': 'nor', 'output': True}
         """
         import networkx

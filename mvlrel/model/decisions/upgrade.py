@@ -45,9 +45,10 @@ class Upgrade:
 
     Examples
     --------
-    >>> Upgrade("faster_crew", "pump", 1.25, mttf=500, mttr=10)
+    >>> import mvlrel as mv
+    >>> mv.Upgrade("faster_crew", "pump", 1.25, mttf=500, mttr=10)
     <Upgrade "faster_crew" of pump, costing 1.25>
-    >>> Upgrade("second_valve", "valve", 2, copies=2).copies
+    >>> mv.Upgrade("second_valve", "valve", 2, copies=2).copies
     2
     """
 

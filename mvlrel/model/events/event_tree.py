@@ -75,7 +75,7 @@ class EventTree:
     --------
     >>> import mvlrel as mv
     >>> alarm, pump = mv.event("alarm", 0.1), mv.event("pump", 0.2)
-    >>> flood = EventTree("flood", [(~alarm & ~pump, "dry"), (~alarm & pump, "wet"), (alarm, "wet")])
+    >>> flood = mv.EventTree("flood", [(~alarm & ~pump, "dry"), (~alarm & pump, "wet"), (alarm, "wet")])
     >>> flood.headings, flood.outcomes
     (('alarm', 'pump'), ('dry', 'wet'))
     """

@@ -73,7 +73,7 @@ def event_trees(
     --------
     >>> import mvlrel as mv
     >>> pump = mv.event("pump", 0.25)
-    >>> model = event_trees(mv.EventTree("flood", [(~pump, "dry"), (pump, "wet")], frequency=2))
+    >>> model = mv.event_trees(mv.EventTree("flood", [(~pump, "dry"), (pump, "wet")], frequency=2))
     >>> mv.outcomes(model).summary["frequency"]
     {'dry': 1.5, 'wet': 0.5}
     """
@@ -109,7 +109,7 @@ def phased_mission(
     --------
     >>> import mvlrel as mv
     >>> a, b = (mv.Component(name, failure_rate=0.01) for name in "ab")
-    >>> model = phased_mission([mv.Phase("climb", 1, a & b), mv.Phase("cruise", 9, a | b)])
+    >>> model = mv.phased_mission([mv.Phase("climb", 1, a & b), mv.Phase("cruise", 9, a | b)])
     >>> mv.outcomes(model)["probability"].round(4).tolist()
     [0.0198, 0.0073, 0.9729]
     """

@@ -37,7 +37,7 @@ class Phase:
     --------
     >>> import mvlrel as mv
     >>> left, right = (mv.Component(name, mttf=1000) for name in ("left", "right"))
-    >>> Phase("cruise", 8, left | right)
+    >>> mv.Phase("cruise", 8, left | right)
     <Phase "cruise" of duration 8: max(left, right)>
     """
 

@@ -25,7 +25,7 @@ class Scenario:
     size: int = 1
     overrides: Mapping[str, Value] = field(default_factory=dict)
     # With a generator, each deviate is sampled once. Without one, it stands at its mean.
-    rng: np.random.Generator | None = None
+    rng: "np.random.Generator | None" = None  # quoted, so that numpy.random need not load
     # With an order of 1 or 2, results are jets by each parameter that is not made of others.
     order: int = 0
     # The plain numbers that would count as parameters, had their laws a derivative by them.

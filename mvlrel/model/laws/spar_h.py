@@ -69,7 +69,8 @@ def spar_h(task: str, *, nominal: float | None = None, **factors: str | float) -
 
     Examples
     --------
-    >>> round(spar_h("diagnosis", available_time="barely adequate", stress="high", procedures="incomplete"), 6)
+    >>> import mvlrel as mv
+    >>> round(mv.spar_h("diagnosis", available_time="barely adequate", stress="high", procedures="incomplete"), 6)
     0.801603
     """
     if not isinstance(task, str) or task not in MULTIPLIERS:

@@ -29,7 +29,7 @@ def pand(*inputs: Expression | Iterable[Expression], ties: bool = True) -> Expre
     --------
     >>> import mvlrel as mv
     >>> alarm, fire = mv.event("alarm", failure_rate=1), mv.event("fire", failure_rate=3)
-    >>> round(mv.unavailability(mv.compile(mv.fault_tree(pand(alarm, fire)), time=100)), 9)
+    >>> round(mv.unavailability(mv.compile(mv.fault_tree(mv.pand(alarm, fire)), time=100)), 9)
     0.25
     """
     return _gate("pand" if ties else "strict_pand", inputs)
@@ -54,7 +54,7 @@ def por(*inputs: Expression | Iterable[Expression], ties: bool = True) -> Expres
     --------
     >>> import mvlrel as mv
     >>> leak, trip = mv.event("leak", failure_rate=1), mv.event("trip", failure_rate=4)
-    >>> round(mv.unavailability(mv.compile(mv.fault_tree(por(leak, trip)), time=100)), 9)
+    >>> round(mv.unavailability(mv.compile(mv.fault_tree(mv.por(leak, trip)), time=100)), 9)
     0.2
     """
     return _gate("por" if ties else "strict_por", inputs)
@@ -81,7 +81,7 @@ def spare(*inputs: Expression | Iterable[Expression]) -> Expression:
     --------
     >>> import mvlrel as mv
     >>> pump, standby = mv.event("pump", mttf=500), mv.event("standby", mttf=300, dormancy=0)
-    >>> round(mv.mean_time_to_failure(mv.compile(mv.fault_tree(spare(pump, standby)))), 6)
+    >>> round(mv.mean_time_to_failure(mv.compile(mv.fault_tree(mv.spare(pump, standby)))), 6)
     800.0
     """
     return _gate("spare", inputs)

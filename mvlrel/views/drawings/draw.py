@@ -117,7 +117,7 @@ def draw(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> "works" in draw(a & b).pipe("svg", "utf-8")
+    >>> "works" in mv.draw(a & b).pipe("svg", "utf-8")
     True
     """
     if view not in (None, *VIEWS):
@@ -143,7 +143,7 @@ def notebook_picture(source: object) -> str:
 def picture_of(source: object, options: Options) -> Picture:
     """Return what `draw` draws, with what it has folded."""
     study = prepare(source)
-    has_only_trees = study.problem.event_trees and study.problem.choice_needed
+    has_only_trees = study.problem.event_trees and study.problem.why_undefined
     if options.view == "event_tree" or (has_only_trees and options.view != "diagram"):
         return _event_trees(study, options)
     if options.gates and (study.problem.top_event is None or options.view == "diagram"):

@@ -33,7 +33,7 @@ def plot_comparison(table: Table, *, ax: "Axes | None" = None) -> "Axes":
     >>> from matplotlib.figure import Figure
     >>> a, b = (mv.Component(name, reliability=0.9) for name in "ab")
     >>> table = mv.compare({"single": a, "duplex": a | b})
-    >>> plot_comparison(table, ax=Figure().subplots()).get_xlabel()
+    >>> mv.plot_comparison(table, ax=Figure().subplots()).get_xlabel()
     'unavailability'
     """
     require_table(table, "compare")
@@ -74,7 +74,7 @@ def plot_frontier(table: Table, *, ax: "Axes | None" = None) -> "Axes":
     >>> from matplotlib.figure import Figure
     >>> system = mv.compile(mv.Component("pump", reliability=0.9))
     >>> table = mv.improve(system, [mv.Upgrade("spare", "pump", 3, copies=2)], frontier=True)
-    >>> plot_frontier(table, ax=Figure().subplots()).get_xlabel()
+    >>> mv.plot_frontier(table, ax=Figure().subplots()).get_xlabel()
     'cost'
     """
     require_table(table, "improve")

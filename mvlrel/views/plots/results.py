@@ -82,7 +82,7 @@ def plot_importance(
     >>> import mvlrel as mv
     >>> from matplotlib.figure import Figure
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> ax = plot_importance(mv.importance(mv.compile(a & b)), ax=Figure().subplots())
+    >>> ax = mv.plot_importance(mv.importance(mv.compile(a & b)), ax=Figure().subplots())
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['b', 'a']
     """
@@ -133,7 +133,7 @@ def plot_joint(
     >>> import mvlrel as mv
     >>> from matplotlib.figure import Figure
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> ax = plot_joint(mv.joint_importance(mv.compile(a | b)), ax=Figure().subplots())
+    >>> ax = mv.plot_joint(mv.joint_importance(mv.compile(a | b)), ax=Figure().subplots())
     >>> float(ax.images[0].get_array()[0, 1])
     -1.0
     """
@@ -197,7 +197,7 @@ def plot_distribution(
     >>> import mvlrel as mv
     >>> from matplotlib.figure import Figure
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> plot_distribution(mv.distribution(mv.compile(a + b)), 2, ax=Figure().subplots()).get_xticks()
+    >>> mv.plot_distribution(mv.distribution(mv.compile(a + b)), 2, ax=Figure().subplots()).get_xticks()
     array([0., 1., 2.])
     """
     require_table(table, "distribution")
@@ -253,7 +253,7 @@ def plot_dri(table: Table, *, ax: "Axes | None" = None, top: int = MOST) -> "Axe
     >>> import mvlrel as mv
     >>> from matplotlib.figure import Figure
     >>> a, b = mv.Component("a", reliability=0.9), mv.Component("b", reliability=0.8)
-    >>> plot_dri(mv.dri(mv.compile(a & b)), ax=Figure().subplots()).get_xlabel()
+    >>> mv.plot_dri(mv.dri(mv.compile(a & b)), ax=Figure().subplots()).get_xlabel()
     'CDRI'
     """
     require_table(table, "dri")
@@ -298,7 +298,7 @@ def plot_curve(
     >>> import mvlrel as mv
     >>> from matplotlib.figure import Figure
     >>> table = mv.curve(mv.compile(mv.Component("pump", mttf=1000)), [0, 500, 1000])
-    >>> plot_curve(table, ax=Figure().subplots()).get_ylabel()
+    >>> mv.plot_curve(table, ax=Figure().subplots()).get_ylabel()
     'availability'
     """
     require_table(table, "curve")

@@ -53,7 +53,7 @@ def live_system(study: Study) -> Live:
     problem, notes, nodes = study.problem, list[str](), None
     if problem.allowed or problem.condition is not None:
         return Live(reason="the system has been restricted to what was observed")
-    outcome = None if problem.choice_needed else study.analysis().outcome
+    outcome = None if problem.why_undefined else study.analysis().outcome
     try:
         with limits(min(memory(), _MEMORY)):
             what_if = WhatIf(problem, study.probabilities.rows[0])

@@ -66,7 +66,7 @@ def report(
     --------
     >>> import mvlrel as mv
     >>> a, b = mv.Component("a", reliability=0.5), mv.Component("b", reliability=0.75)
-    >>> 'id="unavailability" data-value="0.125"' in report(a | b)
+    >>> 'id="unavailability" data-value="0.125"' in mv.report(a | b)
     True
     """
     import jinja2
