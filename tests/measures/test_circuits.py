@@ -166,7 +166,8 @@ def test_c17_with_unreliable_gates(file, run):
 
 def test_the_multiplier_meets_the_limit_and_is_simulated(run):
     file = corpus("bench/c6288.bench")
-    assert run("circuit", file, "--max-memory", "16MB").status == 3
+    # The outputs' probabilities come from the patterns, but influence needs the diagram.
+    assert run("circuit", file, "--influence", "--max-memory", "16MB").status == 3
     lowest = run.json("simulate", file, "--samples", 20_000, "--confidence", 0.9999)["rows"][0]
     assert lowest["probability_low"] < 0.25 < lowest["probability_high"]
     summary = run.json("simulate", file, "--gate-error", 1e-4, "--samples", 20_000)["summary"]
