@@ -10,7 +10,7 @@ from mvlrel.engines.dd import DdEngine
 from mvlrel.engines.ordered.engine import OrderedEngine
 from mvlrel.engines.protocol import Engine
 from mvlrel.engines.solver import Solver
-from mvlrel.errors import ModelError, refuse_given
+from mvlrel.errors import ModelError, notify, refuse_given
 from mvlrel.exact import Floats
 from mvlrel.measures.circuits.outputs import output_probabilities
 from mvlrel.measures.importance.dependent import conditionals_for
@@ -103,6 +103,11 @@ def _compare(source: object, demand: DemandLike, against: str) -> _Comparison:
     _refuse_same(ours.engine.name, against)
     if against == DdEngine.name:
         ours.outcome.constant_demand("verify")
+        if ours.engine.name != OrderedEngine.name:
+            notify(
+                f"{ours.engine.name} solved this model, whose diagram may be very large, so dd can "
+                "take very long; `against=` names another engine"
+            )
     solver = Solver(problem, max_memory=study.solver.diagrams.max_memory, engine_name=against)
     theirs = Analysis(problem, ours.outcome, solver)
     places = np.flatnonzero(np.isin(layout.owner, problem.reported))

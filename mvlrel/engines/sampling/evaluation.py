@@ -1,10 +1,10 @@
 """A structure function evaluated on many state vectors at once, with no diagram."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -26,6 +26,8 @@ _BITWISE = {
     "max": np.bitwise_or,
     "xor": np.bitwise_xor,
 }
+# Beyond this, sorting the unpacked values is quicker.
+_MAX_PACKED_VOTE = 16
 
 
 class Scaled(NamedTuple):
@@ -47,6 +49,38 @@ def _listed(values: Sequence[Exact]) -> Scaled:
     return Scaled(np.array(numbers, np.int64 if max(map(abs, numbers)) < 2**62 else object), scale)
 
 
+class _Step(NamedTuple):
+    """A node, the ids of its arguments, and those of them that no later step needs."""
+
+    node: Expression
+    arguments: list[int]
+    last_uses: set[int]
+
+
+def _schedule(roots: Sequence[Expression], problem: Problem) -> list[_Step]:
+    steps, needed = [], set(map(id, roots))
+    for node in reversed(walk(roots, problem.arguments)):
+        arguments = [id(arg) for arg in problem.arguments(node)]
+        steps.append(_Step(node, arguments, set(arguments) - needed))
+        needed.update(arguments)
+    return steps[::-1]
+
+
+# The search for rare failures evaluates one function hundreds of times, on few samples each.
+_schedules: WeakKeyDictionary[Problem, dict[tuple[Expression, ...], list[_Step]]] = (
+    WeakKeyDictionary()
+)
+
+
+def _at_least(k: int, bits: Sequence[Array]) -> Array:
+    """A vote on packed bits. Entry j says whether more than j of the inputs so far are 1."""
+    more_than = [np.zeros_like(bits[0])] * k
+    for bit in bits:
+        carried = [bit, *(bit & count for count in more_than[:-1])]
+        more_than = [count | carry for count, carry in zip(more_than, carried, strict=True)]
+    return more_than[-1]
+
+
 class Evaluation:
     """Evaluates a problem's functions on `size` state vectors. `sample` gives a variable's states."""
 
@@ -55,16 +89,14 @@ class Evaluation:
 
     def run(self, roots: Sequence[Expression]) -> list[Scaled]:
         """Return each root's value on every state vector."""
-        arguments = self.problem.arguments
-        nodes = walk(roots, arguments)
-        uses = Counter([*map(id, roots), *(id(arg) for node in nodes for arg in arguments(node))])
+        schedules = _schedules.setdefault(self.problem, {})
+        if (key := tuple(roots)) not in schedules:
+            schedules[key] = _schedule(roots, self.problem)
         values: dict[int, Scaled] = {}
-        for node in nodes:
-            values[id(node)] = self._value(node, [values[id(arg)] for arg in arguments(node)])
-            for arg in arguments(node):
-                uses[id(arg)] -= 1
-                if not uses[id(arg)]:
-                    del values[id(arg)]
+        for node, arguments, last_uses in schedules[key]:
+            values[id(node)] = self._value(node, [values[arg] for arg in arguments])
+            for arg in last_uses:
+                del values[arg]
         return [self._unpacked(values[id(root)]) for root in roots]
 
     def _unpacked(self, value: Scaled) -> Scaled:
@@ -93,6 +125,8 @@ class Evaluation:
                 return Scaled(reduce(_BITWISE[node.op], bits), 0)
             if node.op == "not":
                 return Scaled(~bits[0], 0)
+            if node.op == "k_out_of_n" and node.data <= _MAX_PACKED_VOTE:
+                return Scaled(_at_least(node.data, bits), 0)
             if node.op == "if_else":
                 return Scaled(bits[0] & bits[1] | ~bits[0] & bits[2], 0)
         if isinstance(node, Component) and node.data == (0, 1):
