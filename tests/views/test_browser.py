@@ -167,6 +167,12 @@ def test_a_dependent_tree_is_forced_and_not_observed(reader):
         assert box.locator("> text").last.text_content() == f"{chance:.3g}"
 
 
+def test_a_top_event_without_a_name_follows_a_what_if(reader):
+    tree = mv.fault_tree(mv.event("a", 0.5) & mv.event("b", 0.25))
+    box = reader.open(tree, "#force=a:0").page.locator("figure g.node", has_text="top event").first
+    assert box.locator("> text").last.text_content() == "0.25"
+
+
 def test_an_event_tree(reader):
     system = example("loss_of_feedwater.toml")
     reader.open(system).set("pump_a", "occurs")
@@ -182,11 +188,14 @@ def test_an_event_tree(reader):
 
 def test_a_dynamic_module_is_set_as_a_whole(reader):
     reader.open(example("standby_pump.toml")).choose("duty")
-    assert "not among the components" in reader.page.inner_text("#editor")
+    assert 'inside the dynamic module "no_pumping"' in reader.page.inner_text("#editor")
     reader.page.locator("figure").first.get_by_text("no_pumping").click()
     reader.page.get_by_role("radio", name="occurs", exact=True).click()
     assert reader.unavailability == 1
     assert reader.marked("failed") == {"no_pumping", "no_cooling"}
+    reader.follow("#force=duty:0")
+    assert 'inside the dynamic module "no_pumping"' in reader.page.inner_text("#message")
+    assert reader.unavailability is None
 
 
 def test_a_network_marks_the_edge_that_is_left(reader):
@@ -213,16 +222,19 @@ def test_a_netlist(reader):
     reader.agrees_with(mv.force(system, {gate: "wrong"}))
 
 
-def test_probabilities_are_used_only_if_they_add_up(reader):
-    def pair(chances):
-        return mv.compile(mv.Component("a", chances) & mv.Component("b", unavailability=1e-30))
+def with_rare_failure(chances):
+    a = mv.Component("a", chances)
+    return mv.compile((a >= 1) & mv.Component("b", unavailability=1e-30))
 
-    reader.open(pair([0.5, 0.5])).choose("a")
-    fails, works = reader.page.locator("#editor [type=text]").all()
+
+def test_probabilities_are_used_only_if_they_add_up(reader):
+    reader.open(with_rare_failure([0.5, 0.25, 0.25])).choose("a")
+    fails, _, works = reader.page.locator("#editor [type=text]").all()
     for text, complaint in (
         ("0.25", "add up to 0.75"),
         ("-1", "from 0 to 1"),
-        ("x", "from 0 to 1"),
+        ("x", "like 0.05"),
+        ("5%", "like 0.05"),
     ):
         fails.fill(text)
         assert complaint in reader.page.inner_text("#editor [role=alert]")
@@ -232,6 +244,50 @@ def test_probabilities_are_used_only_if_they_add_up(reader):
     assert reader.unavailability == close(1.01e-28)
     reader.page.reload()
     assert reader.page.inner_text("#unavailability") == "1.01e-28"
+
+
+def test_of_two_probabilities_the_other_follows_and_back_undoes_one_edit(reader):
+    page = reader.open(with_rare_failure([0.5, 0.5])).page
+    reader.choose("a")
+    fails, works = page.locator("#editor [type=text]").all()
+    for text in ("0.75", "0.999999999999"):
+        works.fill("")
+        works.press_sequentially(text)
+        works.press("Enter")
+    assert (fails.input_value(), reader.unavailability) == ("1e-12", close(1e-12))
+    for expected in ("0.25", "0.5"):
+        page.go_back()
+        page.locator("#unavailability", has_text=expected).wait_for()
+        assert reader.unavailability == float(expected)
+    reader.follow("#set=a:0.125;")
+    assert reader.unavailability == 0.125
+
+
+@pytest.mark.parametrize("address", ["", "#force=a:0", "#set=a:0.25;0.75"])
+def test_a_rejected_edit_leaves_none_of_its_first_digits_in_force(address, reader):
+    page = reader.open(with_rare_failure([0.5, 0.5]), address).page
+    before = reader.unavailability, page.url
+    reader.choose("a")
+    fails = page.locator("#editor [type=text]").first
+    fails.fill("")
+    fails.press_sequentially("0,05")
+    assert '"0,05" is not a number' in page.inner_text("#editor [role=alert]")
+    assert (reader.unavailability, page.url) == before
+    assert page.get_by_role("radio", name="fails").is_checked() == ("force" in address)
+
+
+def test_only_a_real_edit_ends_a_dependence_and_the_page_warns_of_it(reader):
+    system, page = example("three_trains.toml"), reader.page
+    reader.open(system).choose("H2")
+    occurs = page.locator("#editor [type=text]").first
+    for text in ("", occurs.input_value()):
+        occurs.fill(text)
+        assert "#" not in page.url
+        reader.agrees_with(system)
+    occurs.fill("0.25")
+    assert "Made independent by new probabilities: H2" in page.inner_text("#message")
+    sides = [mv.unavailability(mv.force(system, {"H2": state})) for state in (0, 1)]
+    assert reader.unavailability == close(0.25 * sides[0] + 0.75 * sides[1])
 
 
 def test_a_link_that_cannot_be_followed_shows_no_number(reader):
@@ -282,6 +338,9 @@ def test_states_named_like_numbers_survive_a_link(reader):
     assert reader.unavailability == 0
     reader.follow("#force=gear:1")
     assert reader.unavailability is None
+    assert "write 00 for the one of that name, or 01" in reader.page.inner_text("#message")
+    reader.follow("#force=gear:00")
+    assert reader.unavailability == 1
 
 
 def test_gates_fold_and_a_search_unfolds_them(reader):

@@ -1,6 +1,7 @@
 """Large pictures account for everything that they fold, and a focus reaches any part."""
 
 import re
+import warnings
 
 import networkx as nx
 import pytest
@@ -71,6 +72,26 @@ def test_a_deep_tree_unfolds_the_way_to_its_focus():
     assert sum(counts(whole, "event")) + len(re.findall(r"\be\d", texts(whole))) == 60
     near = re.findall(r"\bg\d+", texts(mv.draw(tree, "structure", focus="e20", depth=2)))
     assert set(near) == {"g21", "g20", "g19"}
+    assert "excerpt" in texts(mv.draw(tree, "structure", focus="e20", depth=2))
+    assert "excerpt" not in texts(whole)
+
+
+def test_a_focus_on_a_gate_draws_the_structure_below_it():
+    words = texts(mv.draw(mv.load(EXAMPLES / "three_trains.toml"), focus="train_2"))
+    assert re.findall(r"train_\d", words) == ["train_2", "train_2"]
+    assert ": train_2" in words
+
+
+def test_a_png_that_had_to_be_shrunk_says_so():
+    def row(count):
+        drawing = mv.draw(mv.Component("a", reliability=0.5))
+        drawing.node("wide", width=str(count))
+        return drawing.pipe("png")
+
+    with warnings.catch_warnings(action="error"):
+        row(10)
+    with pytest.warns(mv.Notice, match="shrunk"):
+        row(500)
 
 
 @pytest.mark.parametrize("separator", [".", "_"], ids=["instances", "flat"])
@@ -90,6 +111,8 @@ def test_a_netlists_groups_unfold_to_every_gate(separator):
 def test_a_netlists_focus_is_an_instance_or_a_signal():
     circuit = mv.Circuit(*adder(24))
     assert "4 of the 121 gates" in texts(mv.draw(circuit, focus="u7"))
+    # The carries into it and out of it are the two more.
+    assert "6 of the 121 gates" in texts(mv.draw(circuit, focus="u7", depth=1))
     # The gate itself, and the two that read it.
     assert "3 of the 121 gates" in texts(mv.draw(circuit, focus="c7", depth=1))
 
@@ -136,6 +159,14 @@ def test_a_tree_can_show_each_gates_probability():
     tree = mv.fault_tree(mv.block("top", mv.block("left", bus | a) & mv.block("right", bus | b)))
     words = texts(mv.draw(tree, gates=True))
     assert all(gate in words for gate in ("top 0.562", "left 0.75", "right 0.625"))
+
+
+def test_a_top_event_without_a_name_shows_its_own_probability():
+    a, b = mv.event("a", 0.5), mv.event("b", 0.25)
+    assert "top event 0.125" in texts(mv.draw(mv.fault_tree(a & b), gates=True))
+    words = texts(mv.draw(mv.fault_tree(mv.block("top event", a | b) & b), gates=True))
+    assert "top event' 0.25" in words
+    assert "top event 0.625" in words
 
 
 @pytest.mark.parametrize(

@@ -85,8 +85,8 @@ def draw(
     source
         A system, a model, a diagram, a circuit or a Markov chain.
     view
-        "diagram", "structure" or "event_tree". The structure is the default for a circuit and for a
-        chain. A model that has only event trees shows those.
+        "diagram", "structure" or "event_tree". The structure is the default for a circuit, for a
+        chain and for a focus on a block or a gate. A model that has only event trees shows those.
     color_by
         An importance measure that shades the components, or "observability" for gates.
     depth
@@ -149,7 +149,7 @@ def picture_of(source: object, options: Options) -> Picture:
     if options.gates and (study.problem.top_event is None or options.view == "diagram"):
         raise ModelError("`gates=` applies only to the structure of a fault tree")
     shading = _shading(study, options)
-    if options.view == "structure" or options.gates:
+    if options.view == "structure" or options.gates or _starts_at_block(study, options):
         options.refuse_diagram_options()
         return _structure(study, shading, options)
     if options.top is not None:
@@ -197,6 +197,13 @@ def _(source: Diagram, options: Options) -> Picture:
     return decision_diagram(
         mdd, Lettering("", Shading(focus=options.focus), path=path), options.depth
     )
+
+
+def _starts_at_block(study: Study, options: Options) -> bool:
+    """A decision diagram has no blocks or gates, so a focus on one means the structure."""
+    if options.view or options.focus is None or options.focus in study.problem.layout.names:
+        return False
+    return options.focus in _blocks(drawn_structure(study))
 
 
 def _in_words(study: Study, diagram: Mdd, lettering: Lettering, options: Options) -> Picture:
@@ -285,13 +292,15 @@ def _structure(study: Study, shading: Shading, options: Options) -> Picture:
         return _netlist(logic, shading, options)
     if problem.outcomes:
         problem.require_failure()
-    root = drawn_structure(study)
+    root = whole_structure = drawn_structure(study)
     if options.top is not None:
         if options.top not in (blocks := _blocks(root)):
             raise unknown("block or gate", options.top, blocks)
         root = blocks[options.top]
     if (focus := shading.focus) is not None and focus in _blocks(root):
         root, shading = _blocks(root)[focus], Shading(shading.measure, shading.values)
+    if root is not whole_structure and title:
+        title = f"{title}: {root.data.name}"
     inner = root.args[0] if root.op == "block" else root
     if inner.op == "network":
         return network(inner, shading, title, depth)

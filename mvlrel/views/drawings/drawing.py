@@ -2,6 +2,7 @@
 
 import os
 import re
+import struct
 import textwrap
 import threading
 import warnings
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, overload
 
 import graphviz
 
-from mvlrel.errors import Error, ModelError, listed
+from mvlrel.errors import Error, ModelError, listed, notify
 from mvlrel.table.display import cell
 from mvlrel.table.files import write_whole
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 FORMATS = ("svg", "png", "pdf", "dot", "gv")
 FONT, INK, MUTED, ACCENT, PAPER = "Helvetica", "#222222", "#777777", "#d55e00", "#f4f6f8"
+_PNG_DPI, _PNG_INCHES = 144, 55
 # Graphviz keeps its state in globals.
 _lock = threading.Lock()
 
@@ -76,6 +78,11 @@ def laid_out(source: str, engine: str) -> "pygraphviz.AGraph":
     return graph
 
 
+def _is_shrunk(png: bytes) -> bool:
+    width, height = struct.unpack_from(">II", png, 16)
+    return bool(max(width, height) >= _PNG_DPI * _PNG_INCHES - 2)
+
+
 class Drawing(graphviz.Digraph):  # type: ignore[misc]
     """A `graphviz.Digraph`, to restyle through its attributes, whose `render` takes a file name."""
 
@@ -89,6 +96,8 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
         """Return the picture in a format, as text if an encoding is given."""
         kind = format or self.format
         content = self.source.encode() if kind in ("dot", "gv") else self._rendered(kind)
+        if kind == "png" and not {"dpi", "size"} & self.graph_attr.keys() and _is_shrunk(content):
+            notify("the picture was shrunk to fit a PNG; an SVG or a PDF keeps its text readable")
         return content.decode(encoding) if encoding else content
 
     def _rendered(self, kind: str) -> bytes:
@@ -99,7 +108,8 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
                 graph = pygraphviz.AGraph(string=self.source)
                 if kind == "png" and "dpi" not in self.graph_attr:
                     # Sharp enough to print, and scaled down before it outgrows a bitmap.
-                    graph.graph_attr.update(dpi=144, size=self.graph_attr.get("size", "55,55"))
+                    size = self.graph_attr.get("size", f"{_PNG_INCHES},{_PNG_INCHES}")
+                    graph.graph_attr.update(dpi=_PNG_DPI, size=size)
                 return bytes(
                     graph.draw(format=kind, prog=self.graph_attr.get("layout", self.engine))
                 )

@@ -5,22 +5,36 @@ import contextlib
 from mvlrel.errors import ModelError
 from mvlrel.measures.logic.gates import probabilities_of_gates
 from mvlrel.measures.outcomes.probabilities import outcome_probabilities
+from mvlrel.measures.performance.availability import unavailability
 from mvlrel.model.component import Conditional, law_of
 from mvlrel.model.events.event_tree import EventTree
-from mvlrel.model.model import scenario_of
+from mvlrel.model.model import is_dynamic, scenario_of
 from mvlrel.model.structure.combinators import block
+from mvlrel.model.structure.expression import Expression
 from mvlrel.problem.outcomes import NamedOutcome
 from mvlrel.problem.probabilities import probabilities_in
 from mvlrel.problem.problem import Problem
 from mvlrel.system.study import Study
+from mvlrel.system.system import System
 from mvlrel.views.drawings.structures.event_tree import Quantified
 from mvlrel.views.drawings.structures.fault_tree import Chances
+from mvlrel.views.drawings.structures.outline import top_name
 
 
 def exact_chances(study: Study) -> Chances:
     """Return the probability of every event and every gate, with dependence taken into account."""
     gates = {gate.data.name: chance for gate, chance in probabilities_of_gates(study).items()}
+    gates |= {name: unavailability(System(study)) for name in unnamed_top(study)}
     return Chances({name: float(row[0]) for name, row in study.marginals.by_name().items()}, gates)
+
+
+def unnamed_top(study: Study) -> dict[str, Expression]:
+    """Return the top event by the name that a drawing gives it, if it is not a named gate."""
+    top = study.problem.top_event
+    # A dynamic tree is drawn as it was written, with other gates than the problem has.
+    if top is None or top.op == "block" or study.problem.why_undefined or is_dynamic(study.model):
+        return {}
+    return {top_name(top): top}
 
 
 def stated_chances(study: Study) -> Chances:

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from mvlrel.engines.ordered.diagrams import Diagrams
@@ -16,7 +16,7 @@ from mvlrel.model.structure.node import walk
 from mvlrel.problem.problem import Problem
 from mvlrel.system.study import Study
 from mvlrel.table.display import cell
-from mvlrel.views.drawings.numbers import frequency_of
+from mvlrel.views.drawings.numbers import frequency_of, unnamed_top
 from mvlrel.views.drawings.overview import in_runs
 from mvlrel.views.drawings.structures.event_tree import path_name
 from mvlrel.views.drawings.style import token
@@ -75,7 +75,7 @@ def live_system(study: Study) -> Live:
         with _if_room("The levels of performance", notes):
             _add_levels(what_if, diagrams)
     with _if_room("The blocks" if problem.top_event is None else "The gates", notes):
-        _add_blocks(what_if)
+        _add_blocks(what_if, blocks_in(problem) | unnamed_top(study))
     return Live(what_if.data(), notes=tuple(notes), nodes=nodes)
 
 
@@ -162,8 +162,8 @@ def _add_outcomes(what_if: WhatIf, study: Study) -> None:
             )
 
 
-def _add_blocks(what_if: WhatIf) -> None:
+def _add_blocks(what_if: WhatIf, blocks: Mapping[str, Expression]) -> None:
     """A gate has failed where it is 1, and a block where it delivers nothing."""
-    is_tree, blocks = what_if.problem.top_event is not None, blocks_in(what_if.problem)
+    is_tree = what_if.problem.top_event is not None
     terms = what_if.events([node > 0 if is_tree else node <= 0 for node in blocks.values()])
     what_if.show("block", {name: [term] for name, term in zip(blocks, terms, strict=True)})

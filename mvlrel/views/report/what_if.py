@@ -6,8 +6,9 @@ from typing import NamedTuple
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.engines.ordered.diagrams import build
 from mvlrel.exact import Floats, plain
-from mvlrel.model.component import Component, exact_values, threshold_of
+from mvlrel.model.component import Component, exact_values, law_of, threshold_of
 from mvlrel.model.structure.expression import Expression
+from mvlrel.problem.dynamic.module_law import ModuleLaw
 from mvlrel.problem.intervention import with_switches
 from mvlrel.problem.outcome import Outcome
 from mvlrel.problem.problem import Problem
@@ -62,6 +63,11 @@ class WhatIf:
         self._readouts: dict[str, Sequence[Term]] = {}
         self._tables: list[Json] = []
         self._marginals = self._dependent_states()
+        self._members = {
+            part.name: [law.tree[element].name for element in law.members]
+            for part in problem.variables
+            if isinstance(law := law_of(part), ModuleLaw)
+        }
 
     def set_outcome(self, outcome: Outcome, diagram: Mdd) -> None:
         """Give the diagram from which the unavailability and the importance are worked out."""
@@ -127,6 +133,7 @@ class WhatIf:
             "threshold": threshold_of(part),
             "start": int(layout.starts[index]) + (part.name in self._switches),
             "marginals": self._marginals.get(part.name),
+            "members": self._members.get(part.name, []),
         }
 
 

@@ -13,6 +13,7 @@ from mvlrel.model.structure.combinators import block
 from mvlrel.model.structure.dynamic_gates import DYNAMIC_GATES
 from mvlrel.model.structure.expression import Expression
 from mvlrel.views.drawings.canvas import Canvas
+from mvlrel.views.drawings.structures.outline import top_name
 
 # Beside the gates, these operations exist only to be drawn.
 DYNAMIC_SYMBOLS = DYNAMIC_GATES | {"fdep", "pdep", "seq", "mutex", "forest"}
@@ -24,7 +25,7 @@ def with_links(top: Expression, dependencies: Iterable[object]) -> Expression:
     links = [_as_gate(link) for link in dependencies if isinstance(link, DynamicLink)]
     if not links:
         return top
-    named = top if top.op == "block" else block("top event", top)
+    named = top if top.op == "block" else block(top_name(top), top)
     return block("the tree and its dependencies", Expression("forest", (named, *links), None, True))
 
 

@@ -19,7 +19,7 @@ from mvlrel.views.drawings.structures.arrangement import (
     run_title,
 )
 from mvlrel.views.drawings.structures.dynamic_tree import DYNAMIC_SYMBOLS, dynamic_symbol
-from mvlrel.views.drawings.structures.outline import Branch, Outline, Part, junction
+from mvlrel.views.drawings.structures.outline import Branch, Outline, Part, junction, top_name
 from mvlrel.views.drawings.style import Shading, brief, classes, counted, token
 
 # Inputs side by side that can be read, and that are drawn when a depth is given.
@@ -41,7 +41,7 @@ def fault_tree(
     """Draw failure logic from its top event down."""
     outline = Outline(top, max_leaves=6)
     if not _lines(outline.top):
-        outline = Outline(block("top event", top), max_leaves=6)
+        outline = Outline(block(top_name(top), top), max_leaves=6)
     root = outline.unfolded(
         READABLE if depth is None else MOST, depth, shading.focus, repeats=False
     )

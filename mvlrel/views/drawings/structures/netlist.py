@@ -40,7 +40,7 @@ def _around(logic: LogicNetwork, focus: str, depth: int | None) -> set[str]:
         return drivers | cone(fanout(logic), [focus], depth or NEARBY)
     paths = {gate: logic.naming.instance_of(gate) for gate in logic.gates}
     if inside := {gate for gate, path in paths.items() if f"{path}.".startswith(f"{focus}.")}:
-        return inside
+        return cone(logic.fanin, inside, depth or 0) | cone(fanout(logic), inside, depth or 0)
     raise unknown("signal or instance", focus, [*logic.signals, *filter(None, set(paths.values()))])
 
 

@@ -162,13 +162,16 @@ class Outline:
         return top
 
     def folded_note(self, top: Branch) -> list[str]:
-        """Return a sentence on what a drawing has folded, if it has."""
+        """Return sentences on what a drawing has left out above, and folded below."""
         branches, count = [top], 0
         for branch in branches:
             branches += branch.branches
             count += self.can_fold(branch.part) and not (branch.is_unfolded or branch.is_repeat)
         parts = "1 part is" if count == 1 else f"{count:,} parts are"
-        return [f"{parts} folded, and drawn dashed. A focus or a depth shows more."] * (count > 0)
+        notes = ["This is an excerpt, which starts below the top."] * (top.part is not self.top)
+        if count:
+            notes.append(f"{parts} folded, and drawn dashed. A focus or a depth shows more.")
+        return notes
 
     def _part(self, node: Expression) -> Part:
         block, negated = None, False
@@ -192,6 +195,16 @@ class Outline:
         while len(inputs) > MAX_INPUTS:
             inputs = _runs(gate, inputs, 10)
         return inputs
+
+
+def top_name(top: Expression) -> str:
+    """Return what a top event is called. One with no name gets a name that no gate has."""
+    if top.op == "block":
+        return str(top.data.name)
+    name, taken = "top event", {node.data.name for node in walk([top]) if node.op == "block"}
+    while name in taken:
+        name += "'"
+    return name
 
 
 def grid_columns(count: int) -> int:

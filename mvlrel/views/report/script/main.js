@@ -20,6 +20,8 @@ const atBaseline = statusUnder(new Map());
 // Null on a page that does not recompute, and where the address cannot be followed.
 let current = atBaseline;
 let chosenKey = "";
+// A number is typed a digit at a time, which should leave one step in the history.
+let isTyping = false;
 const byKey = new Map(page.named.map((one) => [one.key, one]));
 
 document.body.classList.add("running");
@@ -42,13 +44,14 @@ function refresh() {
 }
 
 function refreshEditor() {
+  isTyping = false;
   const named = byKey.get(chosenKey);
   const close = () => chooseNamed("");
-  if (!page.model || !current || !atBaseline) return showEditor(named, close);
+  if (!named || !page.model || !current || !atBaseline) return showEditor(named, close);
   const component = page.model.components.find((one) => one.key === chosenKey);
   const content = component
-    ? controlsFor(component, current.answer, (choice) => setComponent(component, choice))
-    : readoutFor(page.model, chosenKey, current.answer, atBaseline.answer);
+    ? controlsFor(component, current.answer, (...edit) => setComponent(component, ...edit))
+    : readoutFor(page.model, named, current.answer, atBaseline.answer);
   showEditor(named, close, content);
 }
 
@@ -59,17 +62,16 @@ function show(choices) {
   refresh();
 }
 
-/** @type {(component: Component, choice: number | number[] | null) => void} */
-function setComponent(component, choice) {
+/** @type {(component: Component, choice: Choice, isTyped?: boolean) => void} */
+function setComponent(component, choice, isTyped = false) {
   const choices = new Map(current ? current.answer.choices : []);
-  // A number is typed a digit at a time, which should leave one step in the history.
-  const isRetyped = Array.isArray(choice) && Array.isArray(choices.get(component));
   if (choice === null) choices.delete(component);
   else choices.set(component, choice);
-  remember(choices, isRetyped);
+  remember(choices, isTyped && isTyping);
+  isTyping = isTyped;
   show(choices);
-  if (!Array.isArray(choice)) refreshEditor();
-  if (!Array.isArray(choice) && component.key === chosenKey) focusEditor();
+  if (!isTyped) refreshEditor();
+  if (!isTyped && component.key === chosenKey) focusEditor();
 }
 
 /** @type {(choices: Choices, replaces: boolean) => void} */
@@ -120,6 +122,7 @@ document.addEventListener("click", ({ target }) => {
   if (named && key) chooseNamed(key === chosenKey ? "" : key, named.closest("svg"));
 });
 document.addEventListener("keydown", ({ key }) => key === "Escape" && chooseNamed(""));
+required("#editor").addEventListener("change", () => (isTyping = false));
 required("#reset").addEventListener("click", () => {
   remember(new Map(), false);
   show(new Map());

@@ -36,6 +36,18 @@ export function total(values) {
 }
 
 /**
+ * What some decimals leave of 1, with no more places than they have: 0.999999 leaves 0.000001.
+ * @param {number[]} values
+ */
+export function remainder(values) {
+  const places = values.map((value) => {
+    const [mantissa, exponent] = value.toExponential().split("e");
+    return (mantissa.split(".")[1] || "").length - Number(exponent);
+  });
+  return Number(Math.max(1 - total(values), 0).toFixed(Math.min(Math.max(0, ...places), 100)));
+}
+
+/**
  * Reads a plain decimal number, and gives NaN for anything else, an empty text included.
  * @param {string} text
  */

@@ -37,6 +37,8 @@ interface Component extends Omit<Named, "label"> {
   start: number;
   /** The probability of each state of a dependent component. */
   marginals: Term[] | null;
+  /** The events and gates inside it, if it is a dynamic module. */
+  members: string[];
 }
 
 interface LiveTable {
@@ -90,6 +92,9 @@ interface Conditionals {
 
 /** A state to hold a component in, or new probabilities for it. */
 type Choices = Map<Component, number | number[]>;
+
+/** One of those, or null to leave the component as the model has it. */
+type Choice = number | number[] | null;
 
 interface Importance {
   birnbaum: number;

@@ -1,7 +1,7 @@
 // The reader's choices as the end of an address: #force=pump:0,valve:1&set=fan:0.25;0.75
 // Names are percent-encoded, so that none of their characters is taken for a separator.
 
-import { decimal, significant, total } from "../numbers.js";
+import { decimal, remainder, significant, total } from "../numbers.js";
 
 // How far from 1 the library lets probabilities add up.
 const TOLERANCE = 1e-9;
@@ -38,21 +38,38 @@ export function choicesIn(hash, components) {
       const [, name, value] = (/^(.*):(.*)$/.exec(entry) || []).map(unescaped);
       if (name === undefined) throw new BadChoice(`"${entry}" is not written as name:state`);
       const component = byName.get(name);
-      if (!component) throw new BadChoice(`there is no component "${name}" to set`);
+      if (!component) throw new BadChoice(whyNotSet(name, components));
       if (choices.has(component)) throw new BadChoice(`"${name}" is set twice`);
       if (key === "force") choices.set(component, stateIn(component, value));
-      else choices.set(component, checked(component, value.split(";").map(decimal)));
+      else choices.set(component, probabilitiesIn(component, value.split(";")));
     }
   }
   return choices;
 }
 
 /**
- * Returns probabilities that are fit to use, or throws `BadChoice`.
- * @param {Component} component
- * @param {number[]} chances
+ * Says why a name is not among the components, and what to do if it is inside a dynamic module.
+ * @param {string} name
+ * @param {Component[]} components
  */
-export function checked({ name, words }, chances) {
+export function whyNotSet(name, components) {
+  const module = components.find(({ members }) => members.includes(name));
+  if (!module) return `there is no component "${name}" to set`;
+  const whole = `the dynamic module "${module.name}", which this page sets as a whole`;
+  return `"${name}" is inside ${whole}; a report made with --force can set the event itself`;
+}
+
+/**
+ * Reads probabilities, of which one may be empty and stand for the rest, or throws `BadChoice`.
+ * @param {Component} component
+ * @param {string[]} texts
+ */
+export function probabilitiesIn({ name, words }, texts) {
+  const entered = texts.filter((text) => text.trim());
+  const unread = entered.find((text) => Number.isNaN(decimal(text)));
+  if (unread) throw new BadChoice(`"${unread}" is not a number written like 0.05 or 5e-2`);
+  const rest = entered.length === texts.length - 1 ? remainder(entered.map(decimal)) : NaN;
+  const chances = texts.map((text) => (text.trim() ? decimal(text) : rest));
   if (chances.length !== words.length || !chances.every((p) => p >= 0 && p <= 1)) {
     throw new BadChoice(`"${name}" needs ${words.length} probabilities, each from 0 to 1`);
   }
@@ -82,7 +99,10 @@ function stateIn({ name, names, words, isEvent }, text) {
   const byNumber = /^\d+$/.test(text) && Number(text) < words.length ? Number(text) : -1;
   const byName = names.indexOf(text);
   if (byName >= 0 && String(byNumber) === text && byName !== byNumber) {
-    throw new BadChoice(`"${text}" is one state's name and another's number in "${name}"`);
+    throw new BadChoice(
+      `"${text}" is one state's name and another's number in "${name}"; ` +
+        `write 0${byName} for the one of that name, or 0${byNumber} for the other`,
+    );
   }
   if (byName >= 0) return byName;
   if (byNumber >= 0) return byNumber;

@@ -24,7 +24,7 @@ export function showResult(answer, release) {
   }
   const ratio = stated ? `${significant(now / stated, 4)} times the baseline` : "From a baseline";
   const comparison = conditionals ? `${ratio} of ${formatted(stated)}` : "";
-  showMessages(comparison, "", choices.length > 0);
+  showMessages(comparison, lostDependence(choices), choices.length > 0);
   required("#choices").replaceChildren(
     ...choices.map(([component, choice]) => {
       const { name, words } = component;
@@ -33,6 +33,17 @@ export function showResult(answer, release) {
       return element("li", {}, `${name}: ${what}`, undo);
     }),
   );
+}
+
+/**
+ * New probabilities replace a common cause, so that even larger ones can lower the risk.
+ * @param {[Component, Choice][]} choices
+ */
+function lostDependence(choices) {
+  const cutOff = choices.filter(([{ marginals }, choice]) => marginals && Array.isArray(choice));
+  if (!cutOff.length) return "";
+  const names = cutOff.map(([{ name }]) => name).join(", ");
+  return `Made independent by new probabilities: ${names}. That can understate the risk.`;
 }
 
 /**
