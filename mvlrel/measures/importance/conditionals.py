@@ -164,8 +164,8 @@ class Conditionals:
                 rows = np.where(layout.owner == members[run, None], side, self.rows)
                 restricted = self.with_rows(rows)
                 undefined = np.where(np.isnan(rows).any(axis=1, keepdims=True), np.nan, 0)
-                sides = restricted.availability, restricted.unavailability
-                for outcome, values in enumerate(sides):
+                chances = restricted.availability, restricted.unavailability
+                for outcome, values in enumerate(chances):
                     for b, other_side in enumerate(sides):
                         means = self.mean(other_side, values) + undefined
                         corners[outcome, a, b, in_run] = means[
