@@ -39,6 +39,8 @@ start = (
 places = [ROOT / "tests" / name for name in TESTS]
 files = [file for place in places for file in sorted(place.rglob("test_*.py")) or [place]]
 options = ["-q", "--capture=sys", "-m", "not resources", "-p", "no:cacheprovider"]
+# Worker processes inherit the path, on which the sources must not come before this build.
+options += ["-o", "pythonpath="]
 
 
 def run(file):
