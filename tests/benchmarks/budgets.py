@@ -80,7 +80,13 @@ def run():
 def whole_job(case, scale):
     load = workloads(scale)[case]
     parts = load.components()
-    return timed(lambda: mv.analyze(load.compiled(parts)).summary["nodes"])
+
+    def nodes():
+        # A large sum would go to convolution, which has no nodes to count.
+        system = mv.compile(load.structure(parts), demand=load.demand, engine="diagram")
+        return mv.analyze(system).summary["nodes"]
+
+    return timed(nodes)
 
 
 def run_scaling():

@@ -2,8 +2,8 @@
 #include <optional>
 #include <utility>
 
-#include "sweep/batches.hpp"
 #include "sweep/difference.hpp"
+#include "sweep/many_sets.hpp"
 
 namespace mvl {
 namespace {
@@ -132,7 +132,9 @@ struct Condition {
   // A few terminals are cheaper to look at on every level than to track edge by edge.
   u32 watched = diagram.terminals.size() <= 8 ? u32(diagram.terminals.size()) : 0;
 
-  void operator()(const V* probabilities, size_t first, size_t count) {
+  void operator()(Batch<V>& batch) {
+    const V* probabilities = batch.whole();
+    size_t first = batch.first, count = batch.count;
     for (size_t t = 0; t < diagram.terminals.size(); ++t) values[t] = {V{} + up[t], V{} + down[t]};
     pass_up(diagram, probabilities, values.data());
     for (size_t i = 0; i < count; ++i) {

@@ -1,6 +1,7 @@
 // The passes that every sweep is made of, for one set of probabilities or several at once.
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cmath>
 #include <type_traits>
@@ -126,23 +127,35 @@ V rise(const Sides<V>& a, const Sides<V>& b, V& scale) {
   return up < down ? b.up - a.up : a.down - b.down;
 }
 
-// Fills in each node's expectation, given the terminals'.
-template <class V, class T>
-void pass_up(const Frozen& diagram, const V* __restrict probabilities, T* __restrict values) {
+// A level's probabilities: a copy, which stays in registers, where the arity is a constant.
+template <class V, class Arity>
+auto at_hand(const V* p, Arity arity) {
+  if constexpr (std::is_integral_v<Arity>) {
+    return p;
+  } else {
+    std::array<V, Arity::value> copy;
+    for (u32 s = 0; s < arity; ++s) copy[s] = p[s];
+    return copy;
+  }
+}
+
+// Fills in each node's expectation, given the terminals' and a way to read a level's probabilities.
+template <class T, class Read>
+void pass_up_reading(const Frozen& diagram, T* __restrict values, Read read) {
   Pulse pulse;
   T newest = values[diagram.terminals.size() - 1];
   for (size_t l = diagram.levels.size(); l--;) {
     const Frozen::Level& level = diagram.levels[l];
-    const V* p = probabilities + level.state;
     const u32* child = diagram.children.data() + level.edge;
     with_arity(level.arity, [&](auto arity) {
+      const auto p = read(level, arity);
       auto mean = [&](auto value_of) {
         T sum = value_of(child[0]) * p[0];
         for (u32 s = 1; s < arity; ++s) sum += value_of(child[s]) * p[s];
         return sum;
       };
       u32 node = level.first, end = level.end();
-      if (lane_count<V> == 1 && level.width == 1) {
+      if (level.width == 1) {
         // A chain of single nodes would spend its time waiting for each to come back from memory.
         values[node] = newest = mean([&](u32 id) { return id + 1 == node ? newest : values[id]; });
         return;
@@ -153,6 +166,13 @@ void pass_up(const Frozen& diagram, const V* __restrict probabilities, T* __rest
       pulse(level.width);
     });
   }
+}
+
+template <class V, class T>
+void pass_up(const Frozen& diagram, const V* probabilities, T* values) {
+  pass_up_reading(diagram, values, [&](const Frozen::Level& level, auto arity) {
+    return at_hand(probabilities + level.state, arity);
+  });
 }
 
 // Fills in the probability of passing through each node.

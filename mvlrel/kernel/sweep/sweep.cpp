@@ -1,22 +1,57 @@
-#include "sweep/batches.hpp"
+#include <stdexcept>
+
+#include "sweep/many_sets.hpp"
 
 namespace mvl {
 namespace {
 
+// How far each lane's variables are from having distributions. A NaN survives in the sum.
+template <class V>
+struct Faults {
+  V least{}, squared_gap{}, all{};
+
+  void add(const auto& p, auto arity) {
+    // Each variable's own minimum first, so that the variables do not wait for one another.
+    V gap = V{} - 1, lowest{};
+    for (u32 s = 0; s < arity; ++s) {
+      gap += p[s];
+      lowest = p[s] < lowest ? p[s] : lowest;
+    }
+    least = lowest < least ? lowest : least;
+    all += gap;
+    gap *= gap;
+    squared_gap = squared_gap < gap ? gap : squared_gap;
+  }
+
+  bool exceed(double tolerance, size_t i) const {
+    return lane(least, i) < 0 || lane(squared_gap, i) > tolerance * tolerance ||
+           std::isnan(lane(all, i));
+  }
+};
+
 template <class V>
 struct Expect {
   const Frozen& diagram;
+  double tolerance;
   const double* weights;
   double* out;
   Scratch<V> values{diagram.size};
 
-  void operator()(const V* probabilities, size_t first, size_t count) {
+  void operator()(Batch<V>& batch) {
     for (size_t t = 0; t < diagram.terminals.size(); ++t) values[t] = V{} + weights[t];
-    pass_up(diagram, probabilities, values.data());
+    // On a narrow diagram each level waits for the one below, which leaves time for the check.
+    Faults<V> faults;
+    pass_up_reading(diagram, values.data(), [&](const Frozen::Level& level, auto arity) {
+      auto p = batch.of(level, arity);
+      faults.add(p, arity);
+      return p;
+    });
     size_t roots = diagram.roots.size();
-    for (size_t i = 0; i < count; ++i) {
+    for (size_t i = 0; i < batch.count; ++i) {
+      if (tolerance != 0 && faults.exceed(tolerance, i))
+        throw std::domain_error("a set is not a distribution");
       for (size_t r = 0; r < roots; ++r)
-        out[(first + i) * roots + r] = lane(values[diagram.roots[r]], i);
+        out[(batch.first + i) * roots + r] = lane(values[diagram.roots[r]], i);
     }
   }
 };
@@ -27,11 +62,12 @@ struct Distribute {
   double* out;
   Scratch<V> reach{diagram.size};
 
-  void operator()(const V* probabilities, size_t first, size_t count) {
-    pass_down(diagram, probabilities, reach.data());
+  void operator()(Batch<V>& batch) {
+    pass_down(diagram, batch.whole(), reach.data());
     size_t terminals = diagram.terminals.size();
-    for (size_t i = 0; i < count; ++i) {
-      for (size_t t = 0; t < terminals; ++t) out[(first + i) * terminals + t] = lane(reach[t], i);
+    for (size_t i = 0; i < batch.count; ++i) {
+      for (size_t t = 0; t < terminals; ++t)
+        out[(batch.first + i) * terminals + t] = lane(reach[t], i);
     }
   }
 };
@@ -39,7 +75,7 @@ struct Distribute {
 }  // namespace
 
 void expect(const Frozen& diagram, Sets sets, const double* weights, double* out) {
-  sweep_sets<Expect>(diagram, sets, weights, out);
+  sweep_sets<Expect>(diagram, sets, sets.tolerance, weights, out);
 }
 
 double expect_one(const Frozen& diagram, const double* row, const double* weights, double* values) {

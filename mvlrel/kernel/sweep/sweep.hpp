@@ -12,7 +12,7 @@ struct Sets {
   const double* rows;
   size_t count;
   size_t threads;
-  // If above 0, a variable whose entries are further than this from a distribution is an error.
+  // If above 0, `expect` refuses a variable whose entries are further from a distribution.
   double tolerance = 0;
 };
 

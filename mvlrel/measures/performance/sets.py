@@ -52,7 +52,11 @@ def _rows(layout: Layout, sets: ArrayLike) -> Floats:
             "components to (sets, states), or a plain array"
         )
     rows = _floats(sets)
-    if rows.ndim == 3 and rows.shape[1] == len(layout.sizes) and all(layout.sizes == rows.shape[2]):
+    if (
+        rows.ndim == 3
+        and rows.shape[1] == len(layout.sizes)
+        and (layout.sizes == rows.shape[2]).all()
+    ):
         rows = rows.reshape(len(rows), layout.total)
     if rows.ndim != 2 or rows.shape[1] != layout.total:
         raise ModelError(

@@ -1,0 +1,100 @@
+// A few sets of probabilities, each in one lane of a vector.
+#pragma once
+
+#include <utility>
+
+#include "sweep/lanes.hpp"
+#include "sweep/sweep.hpp"
+
+namespace mvl {
+
+// Lanes of `a` and then of `b`, as if the two were one vector.
+template <size_t... places, class V>
+V shuffled(const V& a, const V& b) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, places...);
+#else
+  return __builtin_shuffle(a, b, decltype(a < b){places...});
+#endif
+}
+
+// Transposes a square, by exchanging the off-diagonal blocks of each size in turn.
+template <size_t size, class V, size_t... i>
+void transpose(V* square, std::index_sequence<i...> lanes) {
+  constexpr size_t width = sizeof...(i);
+  for (size_t row = 0; row < width; ++row) {
+    if (row & size) continue;
+    V upper = square[row], lower = square[row + size];
+    square[row] = shuffled<(i & size ? width + i - size : i)...>(upper, lower);
+    square[row + size] = shuffled<(i & size ? width + i : i + size)...>(upper, lower);
+  }
+  if constexpr (size > 1) transpose<size / 2>(square, lanes);
+}
+
+template <class V>
+class Batch {
+ public:
+  static constexpr size_t width = lane_count<V>;
+  // The sets that it holds. Any lanes beyond them repeat the last.
+  size_t first = 0, count = 0;
+
+  Batch(Sets sets, u32 states) : sets_(sets), states_(states), lanes_(width > 1 ? states : 0) {}
+
+  void go_to(size_t batch) {
+    first = batch * width, count = std::min(width, sets_.count - first);
+    for (size_t i = 0; i < width; ++i)
+      rows_[i] = sets_.rows + (first + std::min(i, count - 1)) * states_;
+  }
+
+  // Every state's probability.
+  const V* whole() { return span(0, states_); }
+
+  // One level's probabilities. A few go from the rows straight into registers.
+  auto of(const Frozen::Level& level, auto arity) {
+    if constexpr (width == 1 || std::is_integral_v<decltype(arity)>) {
+      return at_hand(span(level.state, arity), arity);
+    } else {
+      constexpr size_t padded = (arity + width - 1) / width * width;
+      if (level.state + padded > states_) return at_hand(span(level.state, arity), arity);
+      V squares[padded];
+      for (size_t s = 0; s < padded; s += width) read_square(level.state + s, squares + s);
+      // The batch that follows is fetched meanwhile.
+      for (u32 s = 0; s < arity; ++s)
+        __builtin_prefetch(rows_[0] + width * (size_t{states_} + level.state + s), 0, 2);
+      return at_hand(squares, arity);
+    }
+  }
+
+ private:
+  const V* span(size_t begin, size_t size) {
+    if constexpr (width == 1) {
+      return rows_[0] + begin;
+    } else {
+      size_t s = begin;
+      for (; s + width <= begin + size; s += width) read_square(s, &lanes_[s]);
+      for (; s < begin + size; ++s) {
+        for (size_t i = 0; i < width; ++i) lanes_[s][i] = rows_[i][s];
+      }
+      return &lanes_[begin];
+    }
+  }
+
+  void read_square(size_t state, V* out) const {
+    // `memcpy` would go through the stack in halves, and stall the load that follows.
+    struct [[gnu::packed, gnu::may_alias]] Unaligned {
+      V lanes;
+    };
+    V square[width];
+    for (size_t i = 0; i < width; ++i)
+      square[i] = reinterpret_cast<const Unaligned*>(rows_[i] + state)->lanes;
+    transpose<width / 2>(square, std::make_index_sequence<width>());
+    for (size_t i = 0; i < width; ++i) out[i] = square[i];
+  }
+
+  Sets sets_;
+  u32 states_;
+  const double* rows_[width];
+  Scratch<V> lanes_;
+};
+
+}  // namespace mvl
