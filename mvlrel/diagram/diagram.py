@@ -1,15 +1,16 @@
 """A many-valued function of many-valued variables."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mvlrel.diagram import program as gates
+from mvlrel.diagram.arguments import States, checked_states, item_list, name_list, state_vector
 from mvlrel.diagram.mdd import Mdd, Workspace, tabulate
-from mvlrel.errors import ModelError, too_many, unknown
+from mvlrel.errors import ModelError, too_many
 from mvlrel.exact import Number, exact, plain, whole
 from mvlrel.kernel import _native
 from mvlrel.kernel.limits import memory
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
     import networkx
 
 Operand: TypeAlias = "Diagram | Number"
-States: TypeAlias = Mapping[str, int] | Sequence[int]
-T = TypeVar("T")
 MAX_TABLE = 2**24
 
 
@@ -72,7 +71,7 @@ class Diagram(Displayed):
         """
         if isinstance(values, int):
             values = range(whole(values, "the number of states", 1, MAX_TABLE))
-        return Diagram.from_table(np.array(_listed(values, "the values"), object), [name])
+        return Diagram.from_table(np.array(item_list(values, "the values"), object), [name])
 
     @staticmethod
     def constant(value: Number) -> "Diagram":
@@ -108,7 +107,7 @@ class Diagram(Displayed):
         >>> mv.Diagram.from_table([[0, 0, 1], [0, 1, 2]], ["x", "y"]).variables
         {'x': 2, 'y': 3}
         """
-        array, variables = np.asarray(table, object), _names(variables, "the variables")
+        array, variables = np.asarray(table, object), name_list(variables, "the variables")
         if not array.size or not array.ndim == len(variables) == len(set(variables)):
             raise ModelError(
                 f"a table of shape {array.shape} needs {array.ndim} distinct variable names, "
@@ -248,7 +247,7 @@ class Diagram(Displayed):
         >>> (mv.Diagram.variable("x", 3) + mv.Diagram.variable("y", 3)).cofactor({"x": 2}).levels
         [2, 3, 4]
         """
-        fixed = _checked_states(self._mdd, states)
+        fixed = checked_states(self._mdd, states)
         work = Workspace([self._mdd], without=fixed)
         return Diagram(work.finish(work.take(self._mdd, fixed)))
 
@@ -288,7 +287,7 @@ class Diagram(Displayed):
         >>> (mv.Diagram.variable("x") & mv.Diagram.variable("y")).reorder(["y", "x"]).order
         ['y', 'x']
         """
-        order = _names(order, "an order")
+        order = name_list(order, "an order")
         if sorted(order) != sorted(self._mdd.variables):
             raise ModelError("an order must name every variable of the diagram once")
         work = Workspace([self._mdd], order=order)
@@ -436,55 +435,6 @@ def mdd_of(function: Operand) -> Mdd:
     """Return the value behind a diagram, or that of a constant."""
     diagram = function if isinstance(function, Diagram) else Diagram.constant(function)
     return diagram._mdd
-
-
-def state_vector(mdd: Mdd, states: States) -> list[int]:
-    """Return a state for every variable, from a list or by name. Those that matter must be given."""
-    if (named := _by_name(states)) is None:
-        listed: list[Any] = _listed(states, "a state vector")
-        if len(listed) != len(mdd.variables):
-            raise ModelError(f"a state vector needs {len(mdd.variables)} states")
-        named = dict(zip(mdd.variables, listed, strict=True))
-    _checked_states(mdd, named)
-    for name in mdd.support:
-        if name not in named:
-            raise ModelError(f'no state is given for "{name}"')
-    return [int(named.get(name, 0)) for name in mdd.variables]
-
-
-def _by_name(states: object) -> Mapping[str, int] | None:
-    """A pandas Series is no Mapping, yet its index names the states unless it only counts them."""
-    if isinstance(states, Mapping):
-        return states
-    pairs = list(states.items()) if hasattr(states, "items") else []
-    if [key for key, _ in pairs] == list(range(len(pairs))):
-        return None
-    if len(dict(pairs)) < len(pairs):
-        raise ModelError("a variable is given two states; remove one")
-    return dict(pairs)
-
-
-def _checked_states(mdd: Mdd, states: object) -> Mapping[str, int]:
-    if (named := _by_name(states)) is None:
-        raise ModelError(f"the states must map variables to states, not be {states!r}")
-    for name, state in named.items():
-        if name not in mdd.variables:
-            raise unknown("variable", name, mdd.variables)
-        whole(state, f'the state of "{name}"', 0, mdd.variables[name] - 1)
-    return named
-
-
-def _listed(items: Iterable[T], what: str) -> list[T]:
-    if not isinstance(items, Iterable):
-        raise ModelError(f"{what} must be a list, not {items!r}")
-    return list(items)
-
-
-def _names(items: Iterable[str], what: str) -> list[str]:
-    names = _listed(items, what)
-    if not all(isinstance(name, str) for name in names):
-        raise ModelError(f"{what} must be a list of names, not {names!r}")
-    return names
 
 
 def _binary(function: Operand, symbol: str) -> Mdd:

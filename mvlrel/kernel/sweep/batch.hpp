@@ -56,22 +56,22 @@ class Batch {
   }
 
   // Every state's probability.
-  const V* whole() { return span(0, states_); }
+  const V* of_all_states() { return span(0, states_); }
 
   // One level's probabilities. A few go from the rows straight into registers.
-  auto of(const Frozen::Level& level, auto arity) {
+  auto of_level(const Frozen::Level& level, auto arity) {
     if constexpr (width == 1 || std::is_integral_v<decltype(arity)>) {
-      return at_hand(span(level.state, arity), arity);
+      return local_copy(span(level.state, arity), arity);
     } else {
       constexpr size_t padded = (arity + width - 1) / width * width;
-      if (level.state + padded > states_) return at_hand(span(level.state, arity), arity);
+      if (level.state + padded > states_) return local_copy(span(level.state, arity), arity);
       V squares[padded];
       for (size_t s = 0; s < padded; s += width)
         read_square<decltype(arity)::value>(level.state + s, squares + s);
       // The batch that follows is fetched meanwhile.
       for (u32 s = 0; s < arity; ++s)
         __builtin_prefetch(rows_[0] + width * (size_t{states_} + level.state + s), 0, 2);
-      return at_hand(squares, arity);
+      return local_copy(squares, arity);
     }
   }
 

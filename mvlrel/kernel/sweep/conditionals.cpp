@@ -133,7 +133,7 @@ struct Condition {
   u32 watched = diagram.terminals.size() <= 8 ? u32(diagram.terminals.size()) : 0;
 
   void operator()(Batch<V>& batch) {
-    const V* probabilities = batch.whole();
+    const V* probabilities = batch.of_all_states();
     size_t first = batch.first, count = batch.count;
     for (size_t t = 0; t < diagram.terminals.size(); ++t) values[t] = {V{} + up[t], V{} + down[t]};
     pass_up(diagram, probabilities, values.data());

@@ -129,7 +129,7 @@ V rise(const Sides<V>& a, const Sides<V>& b, V& scale) {
 
 // A level's probabilities: a copy, which stays in registers, where the arity is a constant.
 template <class V, class Arity>
-auto at_hand(const V* p, Arity arity) {
+auto local_copy(const V* p, Arity arity) {
   if constexpr (std::is_integral_v<Arity>) {
     return p;
   } else {
@@ -171,7 +171,7 @@ void pass_up_reading(const Frozen& diagram, T* __restrict values, Read read) {
 template <class V, class T>
 void pass_up(const Frozen& diagram, const V* probabilities, T* values) {
   pass_up_reading(diagram, values, [&](const Frozen::Level& level, auto arity) {
-    return at_hand(probabilities + level.state, arity);
+    return local_copy(probabilities + level.state, arity);
   });
 }
 

@@ -7,7 +7,7 @@ namespace {
 
 // How far each lane's variables are from having distributions. A NaN survives in the sum.
 template <class V>
-struct Faults {
+struct DistributionCheck {
   V least{}, squared_gap{}, all{};
 
   void add(const auto& p, auto arity) {
@@ -23,7 +23,7 @@ struct Faults {
     squared_gap = squared_gap < gap ? gap : squared_gap;
   }
 
-  bool exceed(double tolerance, size_t i) const {
+  bool fails(double tolerance, size_t i) const {
     return lane(least, i) < 0 || lane(squared_gap, i) > tolerance * tolerance ||
            std::isnan(lane(all, i));
   }
@@ -40,15 +40,15 @@ struct Expect {
   void operator()(Batch<V>& batch) {
     for (size_t t = 0; t < diagram.terminals.size(); ++t) values[t] = V{} + weights[t];
     // On a narrow diagram each level waits for the one below, which leaves time for the check.
-    Faults<V> faults;
+    DistributionCheck<V> check;
     pass_up_reading(diagram, values.data(), [&](const Frozen::Level& level, auto arity) {
-      auto p = batch.of(level, arity);
-      faults.add(p, arity);
+      auto p = batch.of_level(level, arity);
+      check.add(p, arity);
       return p;
     });
     size_t roots = diagram.roots.size();
     for (size_t i = 0; i < batch.count; ++i) {
-      if (tolerance != 0 && faults.exceed(tolerance, i))
+      if (tolerance != 0 && check.fails(tolerance, i))
         throw std::domain_error("a set is not a distribution");
       for (size_t r = 0; r < roots; ++r)
         out[(batch.first + i) * roots + r] = lane(values[diagram.roots[r]], i);
@@ -63,7 +63,7 @@ struct Distribute {
   Scratch<V> reach{diagram.size};
 
   void operator()(Batch<V>& batch) {
-    pass_down(diagram, batch.whole(), reach.data());
+    pass_down(diagram, batch.of_all_states(), reach.data());
     size_t terminals = diagram.terminals.size();
     for (size_t i = 0; i < batch.count; ++i) {
       for (size_t t = 0; t < terminals; ++t)

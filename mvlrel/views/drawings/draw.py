@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import singledispatch
 from typing import NamedTuple, TypeAlias
 
-from mvlrel.diagram.diagram import Diagram, mdd_of, state_vector
+from mvlrel.diagram.arguments import state_vector
+from mvlrel.diagram.diagram import Diagram, mdd_of
 from mvlrel.diagram.mdd import Mdd
 from mvlrel.errors import ModelError, unknown
 from mvlrel.exact import Exact, Number, numeral, whole

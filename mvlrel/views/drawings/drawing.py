@@ -78,9 +78,11 @@ def laid_out(source: str, engine: str) -> "pygraphviz.AGraph":
     return graph
 
 
-def _is_shrunk(png: bytes) -> bool:
+def _notify_if_shrunk(png: bytes) -> None:
+    """The PNG's header has its size in pixels, which Graphviz may round down a little."""
     width, height = struct.unpack_from(">II", png, 16)
-    return bool(max(width, height) >= _PNG_DPI * _PNG_INCHES - 2)
+    if max(width, height) >= _PNG_DPI * _PNG_INCHES - 2:
+        notify("the picture was shrunk to fit a PNG; an SVG or a PDF keeps its text readable")
 
 
 class Drawing(graphviz.Digraph):  # type: ignore[misc]
@@ -96,8 +98,8 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
         """Return the picture in a format, as text if an encoding is given."""
         kind = format or self.format
         content = self.source.encode() if kind in ("dot", "gv") else self._rendered(kind)
-        if kind == "png" and not {"dpi", "size"} & self.graph_attr.keys() and _is_shrunk(content):
-            notify("the picture was shrunk to fit a PNG; an SVG or a PDF keeps its text readable")
+        if kind == "png" and self.graph_attr.keys().isdisjoint({"dpi", "size"}):
+            _notify_if_shrunk(content)
         return content.decode(encoding) if encoding else content
 
     def _rendered(self, kind: str) -> bytes:

@@ -198,9 +198,7 @@ class Outline:
 
 
 def top_name(top: Expression) -> str:
-    """Return what a top event is called. One with no name gets a name that no gate has."""
-    if top.op == "block":
-        return str(top.data.name)
+    """Return a name for a top event that has none, which is not that of any gate below it."""
     name, taken = "top event", {node.data.name for node in walk([top]) if node.op == "block"}
     while name in taken:
         name += "'"
